@@ -1,0 +1,1 @@
+"""Equilibrium analysis of peer-based crowdsourcing rewards."""

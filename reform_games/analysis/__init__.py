@@ -1,0 +1,1 @@
+"""Verdicts: what the payoffs say about a mechanism."""

@@ -1,0 +1,1 @@
+"""Engine runs turned into payoffs with error bars, and into games."""

@@ -1,0 +1,1 @@
+"""The round of the game: compiled simulation, closed forms and settling."""

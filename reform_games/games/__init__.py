@@ -1,0 +1,1 @@
+"""Finite games, with no notion of a crowd."""

@@ -1,0 +1,1 @@
+"""Reading crowd logs and fitting scenarios to them."""

@@ -1,0 +1,1 @@
+"""What is analysed: the crowd, the mechanism and the strategies."""

@@ -1,0 +1,44 @@
+"""A number with its error."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import stdtrit
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A mean, its standard error and its 95% interval. The error is 0 when it is exact."""
+
+    mean: float
+    stderr: float
+    low: float
+    high: float
+
+    @classmethod
+    def exact(cls, value: float) -> Self:
+        value = float(value) + 0.0
+        return cls(value, 0.0, value, value)
+
+    @classmethod
+    def from_samples(cls, samples: ArrayLike) -> Self:
+        """Student's interval for the mean of two or more independent samples."""
+        values = np.asarray(samples, dtype=float)
+        stderr = values.std(ddof=1) / np.sqrt(len(values))
+        return cls.from_moments(values.mean(), stderr, len(values))
+
+    @classmethod
+    def from_moments(cls, mean: float, stderr: float, count: int) -> Self:
+        reach = student_quantile(count, 0.025) * stderr if stderr else 0.0
+        return cls(float(mean) + 0.0, float(stderr), float(mean - reach), float(mean + reach))
+
+    @property
+    def half_width(self) -> float:
+        return (self.high - self.low) / 2
+
+
+def student_quantile(count: int, risk: float) -> float:
+    """The standard errors by which a mean of `count` samples overshoots with chance `risk`."""
+    return float(-stdtrit(count - 1, risk))

@@ -1,0 +1,152 @@
+"""A scenario: everything that a result depends on, but the seed."""
+
+from collections.abc import Iterable, Mapping
+from typing import Annotated, Any, Self
+
+from pydantic import Field, ValidationError, field_validator, model_validator
+
+from reform_games.errors import InputError, suggest
+from reform_games.model.crowd import Crowd
+from reform_games.model.explain import explain
+from reform_games.model.mechanism import Mechanism
+from reform_games.model.strategy import DEFAULT_STRATEGIES, Strategy, built_in_strategies
+from reform_games.model.table import Count, Table
+
+FORMAT = 1
+MAX_STRATEGIES = 50
+
+# Setting one of these takes the other away.
+_RIVAL_KEYS = {"accuracy": "confusion", "confusion": "accuracy"}
+
+
+class Scenario(Table):
+    """A crowd, a mechanism, and the user's changes and additions to the strategies."""
+
+    format: Count = FORMAT
+    crowd: Crowd = Crowd()
+    mechanism: Mechanism = Mechanism()
+    strategies: Annotated[dict[str, Strategy], Field(max_length=MAX_STRATEGIES)] = Field(
+        default_factory=dict
+    )
+
+    @classmethod
+    def from_dict(cls, tables: Mapping[str, Any], source: str = "scenario") -> Self:
+        """Validate the tables of a scenario file; `source` names it in an error."""
+        try:
+            return cls.model_validate(dict(tables))
+        except ValidationError as error:
+            raise InputError(f"{source}: {explain(error)}") from None
+
+    def to_dict(self) -> dict[str, Any]:
+        """The tables of a scenario file, defaults included."""
+        return self._tables(exclude_unset=False)
+
+    def with_settings(self, settings: Mapping[str, Any], source: str = "settings") -> Self:
+        """A copy with dotted keys changed: `{"crowd.tasks": 50}`. None restores a default."""
+        tables = self._tables(exclude_unset=True)
+        return self.from_dict(apply_settings(tables, settings), source)
+
+    def strategy(self, name: str) -> Strategy:
+        known = built_in_strategies(self.crowd) | self.strategies
+        if name not in known:
+            raise InputError(f"unknown strategy {name!r}; {suggest(name, known)}")
+        return known[name]
+
+    def select(self, names: Iterable[str] | None = None) -> dict[str, Strategy]:
+        """The named strategies; by default the usual five and the scenario's own."""
+        if isinstance(names, str):
+            names = [name.strip() for name in names.split(",")]
+        chosen = [*DEFAULT_STRATEGIES, *self.strategies] if names is None else list(names)
+        if not chosen:
+            raise InputError("no strategy is named; name at least one")
+        return {name: self.strategy(name) for name in chosen}
+
+    @property
+    def batch(self) -> int:
+        """The tasks that a group shares in a round."""
+        return self.mechanism.batch or self._smallest_batch
+
+    @property
+    def _smallest_batch(self) -> int:
+        needs = {"correlated_agreement": 3, "dmi": 2 * len(self.crowd.answers)}
+        return needs.get(self.mechanism.rule, 1)
+
+    def _tables(self, exclude_unset: bool) -> dict[str, Any]:
+        tables = self.model_dump(mode="json", exclude_none=True, exclude_unset=exclude_unset)
+        for name, kind in self.crowd.kinds.items():
+            # A kind's solve time falls back on the crowd's, not on the defaults.
+            tables["crowd"]["kinds"][name] = kind.model_dump(
+                mode="json", exclude_none=True, exclude_unset=True
+            )
+        return {key: value for key, value in tables.items() if value != {}}
+
+    @model_validator(mode="before")
+    @classmethod
+    def _check_format(cls, data: object) -> object:
+        if isinstance(data, dict) and data.get("format", FORMAT) != FORMAT:
+            raise ValueError(
+                f"format = {data['format']!r}, but this version reads format {FORMAT}; "
+                "upgrade reform-games or correct the number"
+            )
+        return data
+
+    @field_validator("strategies", mode="before")
+    @classmethod
+    def _change_built_ins(cls, tables: object, info: Any) -> object:
+        if not isinstance(tables, dict) or "crowd" not in info.data:
+            return tables
+        built_in = built_in_strategies(info.data["crowd"])
+        return {
+            name: built_in[name].model_dump(exclude_unset=True) | table
+            if name in built_in and isinstance(table, dict)
+            else table
+            for name, table in tables.items()
+        }
+
+    @model_validator(mode="after")
+    def _check_mechanism(self) -> Self:
+        mechanism, answers = self.mechanism, len(self.crowd.answers)
+        if mechanism.decay.kind == "linear" and self.crowd.deadline is None:
+            raise ValueError("a linear decay runs to the deadline; set crowd.deadline")
+        if mechanism.public and len(mechanism.public) != answers:
+            raise ValueError(f"mechanism.public needs {answers} entries, one for each answer")
+        if self._smallest_batch == 1 and self.batch > 1:
+            raise ValueError(f"{mechanism.rule} takes one task an agent; remove mechanism.batch")
+        if self.batch < self._smallest_batch:
+            raise ValueError(
+                f"{mechanism.rule} needs mechanism.batch of at least {self._smallest_batch}"
+            )
+        return self
+
+    @model_validator(mode="after")
+    def _check_strategies(self) -> Self:
+        for name, strategy in self.strategies.items():
+            try:
+                strategy.report_matrix(self.crowd)
+            except ValueError as error:
+                raise ValueError(f"strategies.{name}.report: {error}") from None
+            if strategy.switch and not self.mechanism.pays_per_pairing:
+                raise ValueError(f"strategies.{name}.switch needs a rule that pays per pairing")
+            if strategy.switch and self.strategy(strategy.switch.to).switch:
+                raise ValueError(f"strategies.{name}.switch.to must name one that does not switch")
+        return self
+
+
+def apply_settings(tables: Mapping[str, Any], settings: Mapping[str, Any]) -> dict[str, Any]:
+    """A copy of a scenario's tables with dotted keys changed."""
+    changed = dict(tables)
+    for dotted, value in settings.items():
+        *path, key = dotted.split(".")
+        table = changed
+        for part in path:
+            inner = table.get(part, {})
+            if not isinstance(inner, dict):
+                raise InputError(f"cannot set {dotted}: {part} is not a table")
+            table[part] = dict(inner)
+            table = table[part]
+        if value is None:
+            table.pop(key, None)
+        else:
+            table.pop(_RIVAL_KEYS.get(key, key), None)
+            table[key] = value
+    return changed

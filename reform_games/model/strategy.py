@@ -1,0 +1,134 @@
+"""Strategies as data: a signal, a map from signal to report, a clock and a delay."""
+
+from typing import Annotated, Any, Literal, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from reform_games.arrays import Floats
+from reform_games.errors import suggest
+from reform_games.model.crowd import Crowd, normalised
+from reform_games.model.table import (
+    Count,
+    NonNegative,
+    Probability,
+    Table,
+    check_distribution,
+)
+
+TRUSTWORTHY = "trustworthy"
+SINGLE_REPORT = "single_report"
+SHARED_SIGNAL = "shared_signal"
+DEFAULT_STRATEGIES = (TRUSTWORTHY, "random", "misreport", "delayed", SINGLE_REPORT)
+REPORT_WORDS = ("signal", "next", "marginal", "uniform", "first")
+
+
+class Switch(Table):
+    """When a strategy gives way to another: one round in `every`, or `above` a reputation."""
+
+    to: str = "random"
+    every: Annotated[Count, Field(ge=2, le=10**9)] | None = None
+    above: Annotated[Probability, Field(gt=0, lt=1)] | None = None
+    for_good: bool = False
+
+    @model_validator(mode="after")
+    def _check_trigger(self) -> Self:
+        if (self.every is None) == (self.above is None):
+            raise ValueError("give either every (rounds) or above (a reputation), and not both")
+        return self
+
+
+class Strategy(Table):
+    """`report` and `time` default to what suits the signal."""
+
+    signal: Literal["own", "none", "shared"] = "own"
+    report: Any = "signal"
+    time: Literal["solve", "min"] = "solve"
+    delay: NonNegative = 0.0
+    switch: Switch | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _default_by_signal(cls, data: object) -> object:
+        if isinstance(data, dict) and data.get("signal") in ("none", "shared"):
+            report = "marginal" if data["signal"] == "none" else "signal"
+            return {"report": report, "time": "min", **data}
+        return data
+
+    @model_validator(mode="after")
+    def _check_clock(self) -> Self:
+        if self.signal == "own" and self.time == "min":
+            raise ValueError(
+                'one who works cannot report before solving; set time = "solve" or signal = "none"'
+            )
+        return self
+
+    @property
+    def works(self) -> bool:
+        return self.signal == "own"
+
+    def report_matrix(self, crowd: Crowd) -> Floats:
+        """The probability of each report (column) on each signal (row)."""
+        rows = _report_rows(self.report, crowd)
+        if self.signal == "none" and not (rows == rows[0]).all():
+            raise ValueError(
+                'with signal = "none" there is nothing for the report to depend on; give an '
+                'answer, a list of probabilities, "marginal" or "uniform"'
+            )
+        return rows
+
+
+def built_in_strategies(crowd: Crowd) -> dict[str, Strategy]:
+    return {
+        TRUSTWORTHY: Strategy(),
+        "random": Strategy(signal="none"),
+        "misreport": Strategy(report="next"),
+        "delayed": Strategy(delay=crowd.solve_time.median),
+        SINGLE_REPORT: Strategy(signal="none", report="first"),
+        SHARED_SIGNAL: Strategy(signal="shared"),
+    }
+
+
+def _report_rows(report: object, crowd: Crowd) -> Floats:
+    size = len(crowd.answers)
+    rows = np.eye(size)
+    match report:
+        case "signal":
+            pass
+        case "next":
+            rows = np.roll(rows, 1, axis=1)
+        case "marginal":
+            rows[:] = crowd.marginal
+        case "uniform":
+            rows[:] = 1 / size
+        case "first":
+            rows[:] = rows[0].copy()
+        case dict():
+            for signal, row in report.items():
+                rows[_index(signal, crowd.answers)] = _report_row(row, crowd.answers)
+        case [[*_], *_] if isinstance(report, list | tuple):
+            if len(report) != size:
+                raise ValueError(f"has {len(report)} rows; give one for each of {size} signals")
+            rows[:] = [_report_row(row, crowd.answers) for row in report]
+        case str() if report not in crowd.answers:
+            known = (*REPORT_WORDS, *crowd.answers)
+            raise ValueError(f"{report!r} is no answer or way to report; {suggest(report, known)}")
+        case _:
+            rows[:] = _report_row(report, crowd.answers)
+    return rows
+
+
+def _report_row(row: object, answers: tuple[str, ...]) -> Floats:
+    if not isinstance(row, list | tuple):
+        return (np.arange(len(answers)) == _index(row, answers)).astype(float)
+    if len(row) != len(answers) or not all(
+        isinstance(chance, int | float) and 0 <= chance <= 1 for chance in row
+    ):
+        raise ValueError(f"give {len(answers)} probabilities, one for each answer")
+    return normalised(np.array(check_distribution(tuple(row)), dtype=float))
+
+
+def _index(answer: object, answers: tuple[str, ...]) -> int:
+    if str(answer) not in answers:
+        raise ValueError(f"{answer!r} is not an answer; {suggest(str(answer), answers)}")
+    return answers.index(str(answer))

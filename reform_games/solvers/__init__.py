@@ -1,0 +1,1 @@
+"""Equilibria and dynamics of games."""
