@@ -120,7 +120,7 @@ def _report_rows(report: object, crowd: Crowd) -> Floats:
 
 def _report_row(row: object, answers: tuple[str, ...]) -> Floats:
     if not isinstance(row, list | tuple):
-        return (np.arange(len(answers)) == _index(row, answers)).astype(float)
+        return np.eye(1, len(answers), _index(row, answers)).ravel()
     if len(row) != len(answers) or not all(
         isinstance(chance, int | float) and 0 <= chance <= 1 for chance in row
     ):
