@@ -1,1 +1,7 @@
 """Finite games, with no notion of a crowd."""
+
+from reform_games.games.normal_form import NormalFormGame
+from reform_games.games.protocol import PopulationGame
+from reform_games.games.symmetric import SymmetricGame
+
+__all__ = ["NormalFormGame", "PopulationGame", "SymmetricGame"]

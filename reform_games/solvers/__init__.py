@@ -1,1 +1,28 @@
 """Equilibria and dynamics of games."""
+
+from reform_games.solvers.attraction import Basins, Proportion, basins
+from reform_games.solvers.dominance import Dominance, iterated_dominance
+from reform_games.solvers.dynamics import Trajectories, replicator_velocity, trajectories
+from reform_games.solvers.invasion import Stability, is_ess, stability, tipping_shares
+from reform_games.solvers.quantal_response import LogitPath, logit_path
+from reform_games.solvers.symmetric import SymmetricEquilibrium, solve_support, symmetric_equilibria
+
+__all__ = [
+    "Basins",
+    "Dominance",
+    "LogitPath",
+    "Proportion",
+    "Stability",
+    "SymmetricEquilibrium",
+    "Trajectories",
+    "basins",
+    "is_ess",
+    "iterated_dominance",
+    "logit_path",
+    "replicator_velocity",
+    "solve_support",
+    "stability",
+    "symmetric_equilibria",
+    "tipping_shares",
+    "trajectories",
+]

@@ -1,0 +1,124 @@
+"""A game as populations laid end to end: one if symmetric, else one a player."""
+
+from collections.abc import Mapping
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from reform_games.arrays import Floats
+from reform_games.errors import InputError, suggest
+from reform_games.games.normal_form import NormalFormGame
+from reform_games.games.protocol import PopulationGame
+
+Game = PopulationGame | NormalFormGame
+Shares = Mapping[str, float] | ArrayLike
+
+
+class Populations:
+    """Arithmetic on states: arrays whose last axis has a share for every strategy."""
+
+    def __init__(self, game: Game) -> None:
+        self.game = game
+        if isinstance(game, NormalFormGame):
+            self.sizes = game.shape
+            self.names = tuple(
+                f"{player}: {name}"
+                for player, names in zip(game.players, game.strategies, strict=True)
+                for name in names
+            )
+        else:
+            self.names = tuple(game.strategies)
+            self.sizes = (len(self.names),)
+        self.width = len(self.names)
+        self.owner = np.repeat(np.arange(len(self.sizes)), self.sizes)
+        self.firsts = np.cumsum([0, *self.sizes[:-1]])
+
+    def payoffs(self, states: Floats) -> Floats:
+        if not states.size:
+            return np.zeros_like(states)
+        payoffs = self.game.deviation_payoffs(states.reshape(-1, self.width))
+        if not np.isfinite(payoffs).all():
+            raise InputError("the game's deviation_payoffs gave a payoff that is not finite")
+        return np.reshape(payoffs, states.shape)
+
+    def total(self, values: Floats) -> Floats:
+        """For each strategy, the sum over its population."""
+        return np.add.reduceat(values, self.firsts, axis=-1)[..., self.owner]
+
+    def best(self, values: Floats) -> Floats:
+        """For each strategy, the maximum over its population."""
+        return np.maximum.reduceat(values, self.firsts, axis=-1)[..., self.owner]
+
+    def normalise(self, weights: Floats) -> Floats:
+        return weights / self.total(weights)
+
+    def softmax(self, logs: Floats) -> Floats:
+        return self.normalise(np.exp(logs - self.best(logs)))
+
+    def gains(self, states: Floats, payoffs: Floats | None = None) -> Floats:
+        """What each strategy earns above its population's mean."""
+        payoffs = self.payoffs(states) if payoffs is None else payoffs
+        # Measured from the best, so that a large common payoff costs no digits.
+        payoffs = payoffs - self.best(payoffs)
+        return payoffs - self.total(states * payoffs)
+
+    def regret(self, states: Floats) -> Floats:
+        regret: Floats = self.gains(states).max(axis=-1) + 0.0
+        return regret
+
+    def centre(self) -> Floats:
+        return self.normalise(np.ones(self.width))
+
+    def draw(self, count: int, rng: np.random.Generator) -> Floats:
+        """States drawn uniformly."""
+        return self.normalise(rng.exponential(size=(count, self.width)))
+
+    def index(self, name: str) -> int:
+        if name not in self.names:
+            raise InputError(f"unknown strategy {name!r}; {suggest(name, self.names)}")
+        return self.names.index(name)
+
+    def read(self, shares: Shares) -> Floats:
+        """A user's state or states, checked."""
+        if isinstance(shares, Mapping):
+            states = np.zeros(self.width)
+            states[[self.index(name) for name in shares]] = list(shares.values())
+        else:
+            try:
+                states = np.array(shares, dtype=float)
+            except (TypeError, ValueError):
+                raise InputError("shares must be numbers, in rows of equal length") from None
+        if states.shape[-1:] != (self.width,):
+            raise InputError(f"a mixture needs {self.width} shares, one for each strategy")
+        if not ((states >= 0).all() and (np.abs(self.total(states) - 1) < 1e-6).all()):
+            raise InputError("shares must be 0 or more and sum to 1 in each population")
+        return self.normalise(states)
+
+    def label(self, state: Floats) -> dict[str, float]:
+        return dict(zip(self.names, state.tolist(), strict=True))
+
+    @cached_property
+    def _probe(self) -> Floats:
+        return self.payoffs(self.draw(16, np.random.default_rng(0)))
+
+    @cached_property
+    def scale(self) -> float:
+        """The typical gap between the best and the worst strategy."""
+        gaps = (self.best(self._probe) - self._probe).max(axis=-1)
+        return float(gaps.mean()) or 1.0
+
+    @cached_property
+    def tie(self) -> float:
+        """Payoffs this close are equal: the rest is rounding."""
+        return 1e-9 * self.scale + 1e-14 * float(np.abs(self._probe).max())
+
+
+def distance_to_hull(states: Floats, points: Floats) -> Floats:
+    """How far each state is from the convex hull of the points."""
+    if len(points) == 1:
+        return np.asarray(np.linalg.norm(states - points[0], axis=-1))
+    from scipy.optimize import nnls
+
+    # States and points both sum to 1, so weights that fit well sum to 1 too.
+    return np.array([nnls(points.T, state)[1] for state in states])

@@ -1,0 +1,99 @@
+"""From starts on many supports to equilibria, with each continuum cut down to its corners."""
+
+from itertools import combinations
+
+import numpy as np
+
+from reform_games.arrays import Bools, Floats, Ints
+from reform_games.solvers.indifference import find_roots
+from reform_games.solvers.populations import Populations
+
+_SAME = 1e-6
+_ALONG = np.linspace(0, 1, 9)[1:-1, None]
+# Bounds the hunt for corners in games where nearly everything ties.
+_MAX_CORNER_STARTS = 20_000
+
+
+def search_supports(populations: Populations, starts: Floats, tolerance: float) -> list[Floats]:
+    """Connected sets of states with regret within `tolerance`, each as its extreme points."""
+    roots = find_roots(populations, starts)
+    loose = roots.states[roots.found & roots.flat]
+    firm = np.concatenate([roots.states[roots.found & ~roots.flat], _corners(populations, loose)])
+    firm = _distinct(firm[populations.regret(firm) <= tolerance])
+    # One point inside each continuum, which stands for it if no corner is found.
+    inner = loose[populations.regret(loose) <= tolerance]
+    inner = inner[_first_of_each(inner > 0)]
+    points = np.concatenate([firm, inner])
+    flat_supports = {support.tobytes() for support in loose > 0}
+    groups = connected(len(points), _links(populations, points, flat_supports, tolerance))
+    return [points[[each for each in group if each < len(firm)] or group[:1]] for group in groups]
+
+
+def connected(count: int, links: list[tuple[int, int]]) -> list[list[int]]:
+    """The connected sets of `range(count)`, in order of their first members."""
+    if not links:
+        return [[each] for each in range(count)]
+    import networkx as nx
+
+    graph: nx.Graph[int] = nx.empty_graph(count)
+    graph.add_edges_from(links)
+    return sorted(sorted(group) for group in nx.connected_components(graph))
+
+
+def _first_of_each(rows: Bools) -> Ints:
+    return np.sort(np.unique(rows, axis=0, return_index=True)[1])
+
+
+def _distinct(states: Floats) -> Floats:
+    """Without repeats, smallest supports first."""
+    states = states[np.lexsort((*(-states.T[::-1]).round(9), (states > 0).sum(axis=1)))]
+    kept = np.ones(len(states), bool)
+    for row, state in enumerate(states):
+        if kept[row]:
+            kept[row + 1 :] &= np.abs(states[row + 1 :] - state).max(axis=1) > _SAME
+    return states[kept]
+
+
+def _corners(populations: Populations, states: Floats) -> Floats:
+    """Where continua end because an unused strategy catches up.
+
+    Their other ends lie on smaller supports. Unused strategies join the tie one at a time until
+    the root can no longer move.
+    """
+    corners = [states[:0]]
+    tied = states > 0
+    while len(states):
+        keep = _first_of_each(np.hstack([states > 0, tied]))
+        rows, joining = np.nonzero(~tied[keep])
+        states, tied = states[keep][rows], tied[keep][rows]
+        tied[np.arange(len(rows)), joining] = True
+        keep = _first_of_each(np.hstack([states > 0, tied]))[:_MAX_CORNER_STARTS]
+        roots = find_roots(populations, states[keep], tied[keep])
+        corners.append(roots.states[roots.found & ~roots.flat])
+        loose = roots.found & roots.flat
+        states, tied = roots.states[loose], tied[keep][loose]
+    return np.concatenate(corners)
+
+
+def _links(
+    populations: Populations, points: Floats, flat_supports: set[bytes], tolerance: float
+) -> list[tuple[int, int]]:
+    """Pairs of points joined by equilibria, along their chord or a curve beside it."""
+    if not flat_supports:
+        return []
+    used = points > 0
+    pairs = [
+        (one, other)
+        for one, other in combinations(range(len(points)), 2)
+        if (used[one] | used[other]).tobytes() in flat_supports
+    ]
+    ends = points[np.array(pairs, dtype=int).reshape(-1, 2)]
+    chords = ends[:, :1] * (1 - _ALONG) + ends[:, 1:] * _ALONG
+    roots = find_roots(populations, chords.reshape(-1, populations.width))
+    good = roots.found & roots.flat & (populations.regret(roots.states) <= tolerance)
+    # Points that fell back onto two separate continua leave a gap between them.
+    path = np.concatenate([ends[:, :1], roots.states.reshape(chords.shape), ends[:, 1:]], axis=1)
+    stride = np.abs(np.diff(path, axis=1)).max(axis=(1, 2))
+    unbroken = stride <= np.abs(ends[:, 0] - ends[:, 1]).max(axis=1) / 2 + _SAME
+    joined = good.reshape(-1, len(_ALONG)).all(axis=1) & unbroken
+    return [pair for pair, linked in zip(pairs, joined, strict=True) if linked]
