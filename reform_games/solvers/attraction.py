@@ -10,7 +10,7 @@ from reform_games.arrays import Floats
 from reform_games.errors import InputError
 from reform_games.solvers.populations import Game, Populations, Shares, distance_to_hull
 from reform_games.solvers.replicator_flow import ReplicatorFlow
-from reform_games.solvers.symmetric import SymmetricEquilibrium
+from reform_games.solvers.symmetric import SymmetricEquilibrium, extreme_points
 
 MAX_CELLS = 20_000_000
 _Z = 1.959963984540054
@@ -52,10 +52,7 @@ def basins(
     populations = Populations(game)
     if not 1 <= samples <= MAX_CELLS // populations.width:
         raise InputError(f"samples must be from 1 to {MAX_CELLS // populations.width:,}")
-    sets = [
-        each.points if isinstance(each, SymmetricEquilibrium) else populations.read(each)
-        for each in equilibria
-    ]
+    sets = [extreme_points(populations, each) for each in equilibria]
     starts = populations.draw(samples, np.random.default_rng(seed))
     flow = ReplicatorFlow(populations, starts, accuracy=3e-3)
     for _ in range(max_steps):
@@ -64,7 +61,7 @@ def basins(
         flow.advance(rows)
     # An orbit that merely passes an equilibrium still has a strategy that grows.
     ends = flow.states[populations.regret(flow.states) <= 1e-4 * populations.scale]
-    counts = _count_nearest(ends, [np.atleast_2d(points) for points in sets], radius)
+    counts = _count_nearest(ends, sets, radius)
     return Basins(
         shares=tuple(wilson(count, samples) for count in counts),
         unresolved=wilson(samples - sum(counts), samples),

@@ -54,10 +54,12 @@ def _iterate(
         # A share shrinks at most tenfold a step, so the state never leaves its face.
         moved = populations.normalise(now * np.clip(1 + step, 0.1, 30))
         stride = np.abs(step).max(axis=1)
-        # The last step only polishes, and is skipped if it would do more.
-        states[active] = np.where((done & (stride > 1e-6))[:, None], now, moved)
+        # Small gaps alone do not pin down a double root, so go on until the steps are small too.
+        polished = done & (stride < 1e-7)
         extinct = ((moved < _EXTINCT) & (now > 0)).any(axis=1)
-        active = active[~done & ~extinct & (idle[active] < _PATIENCE) & (stride > 1e-13)]
+        going = ~polished & ~extinct & (idle[active] < _PATIENCE) & (stride > 1e-13)
+        states[active] = np.where((going | polished)[:, None], moved, now)
+        active = active[going]
 
 
 def _newton_step(

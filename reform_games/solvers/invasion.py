@@ -12,6 +12,7 @@ from reform_games.games.protocol import PopulationGame
 from reform_games.solvers.populations import Populations, Shares
 from reform_games.solvers.replicator_flow import ReplicatorFlow
 from reform_games.solvers.sampling import EDGE_GRID
+from reform_games.solvers.symmetric import SymmetricEquilibrium, extreme_points
 
 INVASION = 0.005
 _MAX_STEPS = 400
@@ -31,20 +32,28 @@ class Stability:
 
 
 def stability(
-    game: PopulationGame, mixtures: Sequence[Shares] | Floats, *, invasion: float = INVASION
+    game: PopulationGame,
+    equilibria: Sequence[SymmetricEquilibrium | Shares] | Floats,
+    *,
+    invasion: float = INVASION,
 ) -> tuple[Stability, ...]:
-    """For each mixture, what replicator dynamics do after each strategy invades."""
+    """For each mixture, what replicator dynamics do after each strategy invades.
+
+    A connected set is invaded at each of its extreme points.
+    """
     if not 0 < invasion < 1:
         raise InputError(f"invasion is {invasion}; give a share between 0 and 1, such as 0.005")
     populations = Populations(game)
     width = populations.width
-    homes = np.repeat(np.reshape([populations.read(m) for m in mixtures], (-1, width)), width, 0)
-    invaders = np.tile(np.eye(width), (len(mixtures), 1))
+    if not (sets := [extreme_points(populations, each) for each in equilibria]):
+        return ()
+    homes = np.repeat(np.concatenate(sets), width, axis=0)
+    invaders = np.tile(np.eye(width), (len(homes) // width, 1))
     flow = ReplicatorFlow(populations, homes + invasion * (invaders - homes), accuracy=1e-4)
     push = invasion * np.linalg.norm(invaders - homes, axis=1)
     distance = push
     for _ in range(_MAX_STEPS):
-        open_ = (distance > _BACK * push) & (distance < max(0.1, _AWAY * push.max(initial=0)))
+        open_ = (distance > _BACK * push) & (distance < max(0.1, _AWAY * push.max()))
         if not (rows := np.flatnonzero(open_ & flow.moving())).size:
             break
         flow.advance(rows)
@@ -52,6 +61,9 @@ def stability(
     newcomers = (flow.states * invaders * (homes == 0)).sum(axis=1)
     spreads = (distance > _AWAY * push) | (newcomers > invasion * (1 + min(0.5, 0.5 - invasion)))
     lingers = ~spreads & (distance > _BACK * push)
+    firsts = np.cumsum([0, *map(len, sets[:-1])])
+    spreads = np.logical_or.reduceat(spreads.reshape(-1, width), firsts)
+    lingers = np.logical_or.reduceat(lingers.reshape(-1, width), firsts) & ~spreads
     names = np.array(populations.names, dtype=object)
     return tuple(
         Stability(
@@ -60,9 +72,7 @@ def stability(
             spreads=tuple(names[spread]),
             lingers=tuple(names[linger]),
         )
-        for spread, linger in zip(
-            spreads.reshape(-1, width), lingers.reshape(-1, width), strict=True
-        )
+        for spread, linger in zip(spreads, lingers, strict=True)
     )
 
 

@@ -1,7 +1,5 @@
 """From starts on many supports to equilibria, with each continuum cut down to its corners."""
 
-from itertools import combinations
-
 import numpy as np
 
 from reform_games.arrays import Bools, Floats, Ints
@@ -9,7 +7,7 @@ from reform_games.solvers.indifference import find_roots
 from reform_games.solvers.populations import Populations
 
 _SAME = 1e-6
-_ALONG = np.linspace(0, 1, 9)[1:-1, None]
+_ALONG = np.array([1e-4, 1 - 1e-4, 0.5, 0.25, 0.75, 0.125, 0.375, 0.625, 0.875])[:, None]
 # Bounds the hunt for corners in games where nearly everything ties.
 _MAX_CORNER_STARTS = 20_000
 
@@ -24,8 +22,7 @@ def search_supports(populations: Populations, starts: Floats, tolerance: float) 
     inner = loose[populations.regret(loose) <= tolerance]
     inner = inner[_first_of_each(inner > 0)]
     points = np.concatenate([firm, inner])
-    flat_supports = {support.tobytes() for support in loose > 0}
-    groups = connected(len(points), _links(populations, points, flat_supports, tolerance))
+    groups = connected(len(points), _links(populations, points, tolerance))
     return [points[[each for each in group if each < len(firm)] or group[:1]] for group in groups]
 
 
@@ -75,25 +72,26 @@ def _corners(populations: Populations, states: Floats) -> Floats:
     return np.concatenate(corners)
 
 
-def _links(
-    populations: Populations, points: Floats, flat_supports: set[bytes], tolerance: float
-) -> list[tuple[int, int]]:
+def _links(populations: Populations, points: Floats, tolerance: float) -> list[tuple[int, int]]:
     """Pairs of points joined by equilibria, along their chord or a curve beside it."""
-    if not flat_supports:
-        return []
+    # Whatever is played on the way must earn the mean at both ends.
+    behind = np.abs(populations.gains(points)) > 100 * populations.tie
     used = points > 0
-    pairs = [
-        (one, other)
-        for one, other in combinations(range(len(points)), 2)
-        if (used[one] | used[other]).tobytes() in flat_supports
-    ]
-    ends = points[np.array(pairs, dtype=int).reshape(-1, 2)]
+    clash = used.astype(np.float32) @ behind.T.astype(np.float32) > 0
+    pairs = np.argwhere(np.triu(~clash & ~clash.T, k=1))
+    ends = points[pairs]
     chords = ends[:, :1] * (1 - _ALONG) + ends[:, 1:] * _ALONG
-    roots = find_roots(populations, chords.reshape(-1, populations.width))
-    good = roots.found & roots.flat & (populations.regret(roots.states) <= tolerance)
-    # Points that fell back onto two separate continua leave a gap between them.
-    path = np.concatenate([ends[:, :1], roots.states.reshape(chords.shape), ends[:, 1:]], axis=1)
-    stride = np.abs(np.diff(path, axis=1)).max(axis=(1, 2))
-    unbroken = stride <= np.abs(ends[:, 0] - ends[:, 1]).max(axis=1) / 2 + _SAME
-    joined = good.reshape(-1, len(_ALONG)).all(axis=1) & unbroken
-    return [pair for pair, linked in zip(pairs, joined, strict=True) if linked]
+    gains = populations.gains(chords)
+    level = (np.abs(gains) * (chords > 0)).max(axis=(1, 2)) <= 100 * populations.tie
+    joined = level & (gains.max(axis=(1, 2)) <= tolerance)
+    # A curve must leave one end and reach the other, so it may stray less the nearer it is.
+    length = np.abs(ends[:, 0] - ends[:, 1]).max(axis=1)
+    curved = np.flatnonzero(~joined)
+    for stop, along in enumerate(_ALONG[:, 0]):
+        roots = find_roots(populations, chords[curved, stop])
+        strayed = np.abs(roots.states - chords[curved, stop]).max(axis=1)
+        near = strayed <= 2 * min(along, 1 - along) * length[curved]
+        settled = roots.found & roots.flat & (populations.regret(roots.states) <= tolerance)
+        curved = curved[near & settled]
+    joined[curved] = True
+    return [(one, other) for one, other in pairs[joined].tolist()]

@@ -76,6 +76,13 @@ def solve_support(
     return _labelled(populations, roots.states) if roots.found[0] else None
 
 
+def extreme_points(populations: Populations, equilibrium: SymmetricEquilibrium | Shares) -> Floats:
+    """As rows, whichever way the user gave an equilibrium."""
+    if isinstance(equilibrium, SymmetricEquilibrium):
+        return np.array([populations.read(point) for point in equilibrium.extreme_points])
+    return populations.read(equilibrium).reshape(-1, populations.width)
+
+
 def _labelled(populations: Populations, points: Floats) -> SymmetricEquilibrium:
     named = tuple(populations.label(point) for point in points)
     return SymmetricEquilibrium(named[0], float(populations.regret(points).max()), named)
