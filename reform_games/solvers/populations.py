@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from functools import cached_property
+from itertools import product
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -21,7 +22,7 @@ class Populations:
     def __init__(self, game: Game) -> None:
         self.game = game
         if isinstance(game, NormalFormGame):
-            self.sizes = game.shape
+            self.players, self.strategies = game.players, game.strategies
             self.names = tuple(
                 f"{player}: {name}"
                 for player, names in zip(game.players, game.strategies, strict=True)
@@ -29,7 +30,8 @@ class Populations:
             )
         else:
             self.names = tuple(game.strategies)
-            self.sizes = (len(self.names),)
+            self.players, self.strategies = ("everyone",), (self.names,)
+        self.sizes = tuple(map(len, self.strategies))
         self.width = len(self.names)
         self.owner = np.repeat(np.arange(len(self.sizes)), self.sizes)
         self.firsts = np.cumsum([0, *self.sizes[:-1]])
@@ -97,6 +99,19 @@ class Populations:
 
     def label(self, state: Floats) -> dict[str, float]:
         return dict(zip(self.names, state.tolist(), strict=True))
+
+    def profile(self, state: Floats) -> tuple[tuple[float, ...], ...]:
+        return tuple(tuple(part.tolist()) for part in np.split(state, self.firsts[1:]))
+
+    def pure_profiles(self) -> tuple[tuple[str, ...], ...]:
+        """Named, in the order of the table. Repeated names are numbered to tell them apart."""
+        distinct = [
+            names
+            if len(set(names)) == len(names)
+            else tuple(f"{name} ({number})" for number, name in enumerate(names, 1))
+            for names in self.strategies
+        ]
+        return tuple(product(*distinct))
 
     @cached_property
     def _probe(self) -> Floats:

@@ -17,7 +17,7 @@ def search_supports(populations: Populations, starts: Floats, tolerance: float) 
     roots = find_roots(populations, starts)
     loose = roots.states[roots.found & roots.flat]
     firm = np.concatenate([roots.states[roots.found & ~roots.flat], _corners(populations, loose)])
-    firm = _distinct(firm[populations.regret(firm) <= tolerance])
+    firm = distinct(firm[populations.regret(firm) <= tolerance])
     # One point inside each continuum, which stands for it if no corner is found.
     inner = loose[populations.regret(loose) <= tolerance]
     inner = inner[_first_of_each(inner > 0)]
@@ -41,7 +41,7 @@ def _first_of_each(rows: Bools) -> Ints:
     return np.sort(np.unique(rows, axis=0, return_index=True)[1])
 
 
-def _distinct(states: Floats) -> Floats:
+def distinct(states: Floats) -> Floats:
     """Without repeats, smallest supports first."""
     states = states[np.lexsort((*(-states.T[::-1]).round(9), (states > 0).sum(axis=1)))]
     kept = np.ones(len(states), bool)
