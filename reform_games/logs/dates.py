@@ -1,0 +1,104 @@
+"""Dates as platforms and spreadsheets write them."""
+
+import numpy as np
+import pandas as pd
+
+from reform_games.arrays import Floats
+from reform_games.errors import notify
+from reform_games.logs.cells import GAPS
+
+_DAY = 86_400
+_SPREADSHEET_EPOCH = 25_569
+_NUMBERED = r"^(\d{1,2})[/.-](\d{1,2})[/.-](\d{4}),?"
+_ZONES = {
+    "PST": "-0800", "PDT": "-0700", "MST": "-0700", "MDT": "-0600", "CST": "-0600",
+    "CDT": "-0500", "EST": "-0500", "EDT": "-0400", "BST": "+0100", "CET": "+0100",
+    "CEST": "+0200", "MSK": "+0300", "UTC": "+0000", "GMT": "+0000",
+}  # fmt: skip
+# After `_standard`, dates in figures start with the year.
+_FORMATS = (
+    "ISO8601",
+    "%b %d %H:%M:%S %z %Y",
+    "%Y-%m-%d %I:%M:%S %p",
+    "%Y-%m-%d %I:%M %p",
+    "%b %d %H:%M:%S %Y",
+    "%d %b %Y %H:%M:%S %z",
+    "%d %b %Y %H:%M:%S",
+    "%d-%b-%Y %H:%M:%S",
+    "%b %d, %Y %I:%M:%S %p",
+    "%B %d, %Y %I:%M:%S %p",
+)
+
+
+def to_floats(text: "pd.Series[str]") -> Floats:
+    """NaN where the text is not a number."""
+    numeric = text.str.fullmatch(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
+    return np.array(text.where(numeric).astype("float64[pyarrow]").to_numpy(float, na_value=np.nan))
+
+
+def parse_dates(source: str, columns: list["pd.Series[str]"]) -> list[Floats]:
+    """Seconds since 1970, or NaN. The columns together show whether the day or month is first."""
+    if not columns:
+        return []
+    codes, values = pd.factorize(pd.concat(columns))
+    text = pd.Series(values)
+    standard = _standard(text)
+    dates = _parse(standard.str.replace(_NUMBERED, r"\3-\1-\2", regex=True))
+    if standard.str.match(_NUMBERED).any():
+        day_first = _parse(standard.str.replace(_NUMBERED, r"\3-\2-\1", regex=True))
+        dates = _likelier(source, dates, day_first)
+    if len(unread := text[np.isnan(dates) & ~text.str.lower().isin(GAPS)]):
+        notify(
+            f"{source}: left out dates that cannot be read, such as {unread.iloc[0][:40]!r}; "
+            "write them as 2024-12-31 23:59:59"
+        )
+    return np.split(dates[codes], len(columns))
+
+
+def _standard(text: "pd.Series[str]") -> "pd.Series[str]":
+    text = text.str.replace(r"^(Mon|Tue|Wed|Thu|Fri|Sat|Sun)[a-z]*,? ", "", regex=True)
+    text = text.str.replace(r"^(\d{1,2}[/.-]\d{1,2}[/.-])(\d\d)\b", r"\1@\2", regex=True)
+    text = text.str.replace("@", "20", regex=False).str.replace("\u202f", " ", regex=False)
+    text = text.str.replace(r"^(\d{4})[/.](\d{1,2})[/.]", r"\1-\2-", regex=True)
+    text = text.str.replace(r"(GMT|UTC)([-+]\d\d):?(\d\d)", r"\2\3", regex=True)
+    if text.str.contains(" [A-Z]{3}").any():
+        for zone, offset in _ZONES.items():
+            text = text.str.replace(f" {zone}", f" {offset}", regex=False)
+    return text.str.replace(r"(\d),(\d+)$", r"\1.\2", regex=True)
+
+
+def _parse(text: "pd.Series[str]") -> Floats:
+    numbers = to_floats(text)
+    # A spreadsheet counts days, and a program seconds or milliseconds. Less is only an order.
+    dates = np.select(
+        [numbers > 1e11, (numbers > 30_000) & (numbers < 80_000)],
+        [numbers / 1e3, np.round((numbers - _SPREADSHEET_EPOCH) * _DAY, 2)],
+        numbers,
+    )
+    for pattern in _FORMATS:
+        left = np.isnan(dates) & (text != "").to_numpy(dtype=bool)
+        # Failing is slow, so a format is first tried on a few.
+        few = text[left].iloc[:: max(1, int(left.sum()) // 200)]
+        if not np.isnan(_in_format(few, pattern)).all():
+            dates[left] = _in_format(text[left], pattern)
+    return dates
+
+
+def _in_format(text: "pd.Series[str]", pattern: str) -> Floats:
+    parsed = pd.to_datetime(text, format=pattern, errors="coerce", utc=True, cache=False)
+    return np.asarray((parsed - pd.Timestamp(0, tz="UTC")).dt.total_seconds(), dtype=float)
+
+
+def _likelier(source: str, month_first: Floats, day_first: Floats) -> Floats:
+    """The reading in which more dates exist, or else the one in which they lie closer."""
+    unread = [int(np.isnan(dates).sum()) for dates in (month_first, day_first)]
+    if unread[0] != unread[1] or unread[0] == len(month_first):
+        return day_first if unread[1] < unread[0] else month_first
+    spans = [np.nanmax(dates) - np.nanmin(dates) for dates in (month_first, day_first)]
+    if max(spans) > _DAY:
+        first = "day" if spans[1] < spans[0] else "month"
+        notify(
+            f"{source}: its dates could be read two ways, and were read with the {first} first; "
+            "if that is wrong, write them as 2024-12-31 23:59:59"
+        )
+    return day_first if spans[1] < spans[0] else month_first

@@ -1,0 +1,84 @@
+"""Labels and gold labels as a short list of answers."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from reform_games.arrays import Ints
+from reform_games.errors import InputError, notify
+from reform_games.logs.cells import GAPS, answer_key, answer_text, is_free_text, parse_json
+from reform_games.model.crowd import MAX_ANSWERS
+
+_MAX_SPELLINGS = 50 * MAX_ANSWERS
+
+
+def read_labels(source: str, column: str, cells: "pd.Series[str]") -> pd.Categorical:
+    """Each answer under its commonest spelling, in natural order; a gap where it is blank."""
+    codes, values = pd.factorize(cells)
+    if len(values) > _MAX_SPELLINGS:
+        raise _too_many(source, column, len(values))
+    texts = [_spelling(value) for value in values.tolist()]
+    uses = pd.Series(np.bincount(codes, minlength=len(texts))).groupby(np.array(texts)).sum()
+    spellings: dict[str, list[str]] = {}
+    for text in uses.sort_values(ascending=False, kind="stable").index:
+        if key := answer_key(text):
+            spellings.setdefault(key, []).append(text)
+    if merged := [" = ".join(map(repr, each[:3])) for each in spellings.values() if len(each) > 1]:
+        notify(f"{source}: merged labels that differ in case or spaces: {'; '.join(merged[:5])}")
+    keys = sorted(spellings, key=natural_order)
+    index = {key: at for at, key in enumerate(keys)}
+    recode = np.array([index.get(answer_key(text), -1) for text in texts], dtype=np.int32)
+    names = [" ".join(spellings[key][0].split()) for key in keys]
+    return pd.Categorical.from_codes(recode[codes], pd.Index(names))
+
+
+def check_answers(source: str, column: str, labels: "pd.Series[str]") -> None:
+    answers = labels.cat.categories
+    if len(answers) > MAX_ANSWERS or is_free_text(labels):
+        raise _too_many(source, column, len(answers))
+    if len(answers) < 2:
+        raise InputError(
+            f"{source}: every label in {column!r} is {answers[0][:40]!r}, and peer rewards need "
+            "at least two answers; name another column with --columns label=NAME"
+        )
+
+
+def read_gold(source: str, cells: "pd.Series[str]", answers: list[str], groups: Ints) -> Ints:
+    """The index of the gold answer of each row's task, or -1."""
+    codes, values = pd.factorize(cells)
+    index = {answer_key(answer): at for at, answer in enumerate(answers)}
+    keys = [answer_key(_spelling(value)) for value in values.tolist()]
+    if strange := [key for key in keys if key not in index and key not in GAPS]:
+        notify(
+            f"{source}: left out gold labels that no worker gave, such as {strange[0][:40]!r}; "
+            "spell them as the answers are spelled"
+        )
+    gold = np.array([index.get(key, -1) for key in keys])[codes]
+    by_task = pd.Series(np.where(gold < 0, np.nan, gold)).groupby(groups)
+    lowest, highest = by_task.transform("min"), by_task.transform("max")
+    if torn := len(np.unique(groups[lowest < highest])):
+        notify(f"{source}: left out the gold label of tasks that have more than one ({torn:,})")
+    return np.where(lowest == highest, lowest, -1).astype(np.int64)
+
+
+def natural_order(name: str) -> tuple[float, list[str | int]]:
+    """Numbers by value, then words, with "round 2" before "round 10"."""
+    number = re.fullmatch(r"[-+]?\d+([.,]\d+)?", name)
+    parts = re.split(r"(\d{1,18})", name)
+    return (
+        float(name.replace(",", ".")) if number else np.inf,
+        [int(part) if at % 2 else part for at, part in enumerate(parts)],
+    )
+
+
+def _spelling(cell: str) -> str:
+    return answer_text(parse_json(cell.strip())) if cell.lstrip().startswith(("[", "{")) else cell
+
+
+def _too_many(source: str, column: str, count: int) -> InputError:
+    return InputError(
+        f"{source}: {column!r} has {count:,} different labels, which looks like free text or "
+        f"measurements; name a column of at most {MAX_ANSWERS} fixed choices with "
+        "--columns label=NAME, or group the labels first"
+    )

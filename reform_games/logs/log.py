@@ -1,0 +1,105 @@
+"""A crowd log, read and tidied."""
+
+import hashlib
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from reform_games.arrays import Ints
+from reform_games.logs.cells import answer_key
+
+# A row is dropped for the first of these that applies.
+DROP_REASONS = {
+    "header": "the row repeats the header",
+    "unfinished": "the work was cancelled, skipped, expired or still open",
+    "no_id": "the row lacks its task, worker or round",
+    "blank": "the answer is blank",
+    "repeated": "the worker had already answered this task",
+    "lone": "nobody else answered this task",
+}
+
+
+@dataclass(frozen=True)
+class LogCounts:
+    """`rows` were read, `reports` kept and `dropped` left out. The rest count what was kept."""
+
+    reports: int
+    tasks: int
+    workers: int
+    answers: int
+    dropped: int
+    rows: int
+    dropped_by_reason: dict[str, int]
+
+
+@dataclass(frozen=True, eq=False)
+class Log:
+    """The usable reports of a log, in the order of its file.
+
+    `reports` always has the categoricals `task`, `worker` and `label`; `group`, which numbers
+    each round's tasks from 0 through the log; and `row`, as a spreadsheet numbers it. Where the
+    log has them it also has `round` (categories in order), `gold` (the categories of `label`),
+    `seconds` and `finished` (seconds since 1970); the last three may have gaps.
+
+    `dropped` has `task`, `worker`, `row` and `reason`, a key of `DROP_REASONS`.
+    `columns` names the source of each role.
+    """
+
+    source: str
+    format: str
+    columns: dict[str, str]
+    reports: pd.DataFrame = field(repr=False)
+    dropped: pd.DataFrame = field(repr=False)
+
+    @property
+    def answers(self) -> tuple[str, ...]:
+        return self.names("label")
+
+    @cached_property
+    def counts(self) -> LogCounts:
+        reasons = self.dropped["reason"].value_counts(sort=False)
+        return LogCounts(
+            reports=len(self.reports),
+            tasks=int(self.reports["group"].max()) + 1,
+            workers=len(self.reports["worker"].cat.categories),
+            answers=len(self.answers),
+            dropped=len(self.dropped),
+            rows=len(self.reports) + len(self.dropped),
+            dropped_by_reason={str(reason): int(n) for reason, n in reasons.items() if n},
+        )
+
+    @cached_property
+    def digest(self) -> str:
+        """A fingerprint of who gave which answer to which task in which round.
+
+        Times and the order of rows are left out: a spreadsheet rounds the one and sorts the other.
+        """
+        total = hashlib.sha256()
+        ranks = []
+        for role in ("task", "worker", "label", "round"):
+            if role in self.reports:
+                names = self.answer_keys() if role == "label" else self.names(role)
+                rank, ordered = pd.factorize(pd.Series(names), sort=True)
+                total.update("\x00".join([role, *ordered.tolist(), ""]).encode())
+                ranks.append(rank[self.codes(role)].astype("<i4"))
+        order = np.lexsort(ranks)
+        for rank in ranks:
+            total.update(rank[order].tobytes())
+        return total.hexdigest()
+
+    def answer_keys(self) -> tuple[str, ...]:
+        """The answers without their letter case and spacing."""
+        return tuple(map(answer_key, self.answers))
+
+    def names(self, role: str) -> tuple[str, ...]:
+        """The values that a categorical column takes."""
+        return tuple(self.reports[role].cat.categories.tolist())
+
+    def codes(self, role: str) -> Ints:
+        """Each report's index into `names(role)`, or -1 for a gap."""
+        return np.asarray(self.reports[role].cat.codes, dtype=np.int64)
+
+    def to_frame(self) -> pd.DataFrame:
+        return self.reports.copy()
