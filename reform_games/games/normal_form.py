@@ -79,7 +79,7 @@ class NormalFormGame:
         for other in profile[:player] + profile[player + 1 :]:
             weights = (weights[:, :, None] * other[:, None, :]).reshape(len(other), -1)
         table = np.moveaxis(self.payoffs[player], player, -1)
-        return weights @ table.reshape(-1, self.shape[player])
+        return np.asarray(weights @ table.reshape(-1, self.shape[player]))
 
     @classmethod
     def from_nashpy(cls, game: Any) -> Self:

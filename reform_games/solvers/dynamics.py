@@ -150,4 +150,6 @@ def fictitious_play(populations: Populations, states: Floats, times: Floats) -> 
 def _best_replies(populations: Populations, states: Floats) -> Floats:
     """Equal shares on each population's best replies."""
     payoffs = populations.payoffs(states)
-    return populations.normalise(1.0 * (payoffs >= populations.best(payoffs) - populations.tie))
+    return populations.normalise(
+        (payoffs >= populations.best(payoffs) - populations.tie).astype(float)
+    )

@@ -133,7 +133,7 @@ def tipping_shares(game: PopulationGame, resident: str) -> dict[str, float | Non
 
     grid = np.tile(np.union1d(EDGE_GRID, np.linspace(0, 1, 101)), (len(rivals), 1))
     ahead = lead(grid) > populations.tie
-    tips = ahead.any(axis=1)
+    tips = ahead.sum(axis=1) > 0
     rows = np.arange(len(rivals))
     for _ in range(8):
         first = ahead.argmax(axis=1)

@@ -1,34 +1,45 @@
 """Every vertex of a polytope, by pivoting in whole numbers."""
 
 import math
-from collections.abc import Sequence
-from fractions import Fraction
 
 from reform_games.errors import InputError
 
-# In table entries rewritten, weighted by their length: some seconds of work.
+# In table entries rewritten, weighted by their length: about half a minute.
 MAX_WORK = 30_000_000
 
 Table = list[list[int]]
 
 
 class TooLargeError(InputError):
-    """The search would take too long."""
+    """The method would take too long on this game."""
+
+    def __init__(self, cause: str = "the game is too large to enumerate") -> None:
+        super().__init__(cause)
 
 
-def vertices(matrix: Sequence[Sequence[Fraction]]) -> dict[int, list[int]]:
-    """The vertices of {x >= 0, matrix x <= 1} but the origin, for a positive matrix.
+def most_vertices(dimension: int, constraints: int) -> int:
+    """McMullen's bound, for that many constraints besides x >= 0."""
+    low, high = dimension // 2, (dimension + 1) // 2
+    return math.comb(constraints + low, low) + math.comb(constraints + high - 1, high - 1)
+
+
+def vertices(start: Table) -> dict[int, list[int]]:
+    """The vertices of {x >= 0, M x <= b} but the origin, from the positive rows [M, b].
 
     Each is given up to scale. Its key has bit `j` set if `x[j]` is 0, and bit `len(x) + i` if
     row `i` is tight. Breaking ties lexicographically reaches every vertex of a degenerate
     polytope through few of its bases.
     """
-    height, width = len(matrix), len(matrix[0])
+    height, width = len(start), len(start[0]) - 1
+    # Typical polytopes have a third of the most vertices, and use half the variables at each.
+    bits = max(map(max, start)).bit_length() * min(height, width) // 2
+    if most_vertices(width, height) > 2 * MAX_WORK / _pivot_work(start, bits):
+        raise TooLargeError
     everything = (1 << height + width) - 1
     found: dict[int, list[int]] = {}
     origin = (1 << width) - 1
-    seen = {origin}
-    start = [_whole([*row, Fraction(1)]) for row in matrix]
+    # For each basis met, the variables whose edge was already walked from its other end.
+    walked = {origin: 0}
     # Each entry is a table, its determinant, its basic and free variables, and a pivot to make.
     stack = [(start, 1, list(range(width, width + height)), list(range(width)), -1, -1)]
     work = 0.0
@@ -38,9 +49,9 @@ def vertices(matrix: Sequence[Sequence[Fraction]]) -> dict[int, list[int]]:
             table, determinant = _pivot(table, determinant, row, column), table[row][column]
             basic, free = basic.copy(), free.copy()
             basic[row], free[column] = free[column], basic[row]
-        work += (height + 2) * (width + 2) * (1 + (determinant.bit_length() / 400) ** 1.6)
+        work += _pivot_work(table, determinant.bit_length())
         if work > MAX_WORK:
-            raise TooLargeError("the game has too many vertices to enumerate")
+            raise TooLargeError
         point, labels = [0] * (width + height), everything
         for variable, entries in zip(basic, table, strict=True):
             if entries[-1]:
@@ -49,18 +60,32 @@ def vertices(matrix: Sequence[Sequence[Fraction]]) -> dict[int, list[int]]:
         found[labels] = point[:width]
         basis = sum(1 << variable for variable in free)
         for column in range(width):
+            if walked[basis] >> free[column] & 1:
+                continue
             row = _leaving_row(table, column, basic, free)
             neighbour = basis ^ (1 << free[column]) ^ (1 << basic[row])
-            if neighbour not in seen:
-                seen.add(neighbour)
+            if neighbour not in walked:
                 stack.append((table, determinant, basic, free, row, column))
+            walked[neighbour] = walked.get(neighbour, 0) | 1 << basic[row]
     del found[origin]
     return found
 
 
-def _whole(row: list[Fraction]) -> list[int]:
-    multiple = math.lcm(*(entry.denominator for entry in row))
-    return [int(entry * multiple) for entry in row]
+def crossing(table: Table) -> tuple[list[int], int] | None:
+    """The one x with M x = b for square M, as numerators and a positive denominator."""
+    determinant, rows = 1, list[int]()
+    for column in range(len(table)):
+        row = next((r for r in range(len(table)) if table[r][column] and r not in rows), None)
+        if row is None:
+            return None
+        table, determinant = _pivot(table, determinant, row, column), table[row][column]
+        rows.append(row)
+    sign = 1 if determinant > 0 else -1
+    return [sign * table[row][-1] for row in rows], sign * determinant
+
+
+def _pivot_work(table: Table, bits: int) -> float:
+    return (len(table) + 2) * (len(table[0]) + 1) * (1 + math.pow(bits / 400, 1.6))
 
 
 def _pivot(table: Table, determinant: int, row: int, column: int) -> Table:

@@ -14,7 +14,7 @@ def edge_points(width: int) -> Floats:
     """`EDGE_GRID` along every edge: (edges, grid, strategies)."""
     pairs = np.array(list(combinations(range(width), 2)), dtype=int).reshape(-1, 2)
     ends = np.eye(width)[pairs]
-    return ends[:, :1] * (1 - EDGE_GRID[:, None]) + ends[:, 1:] * EDGE_GRID[:, None]
+    return np.asarray(ends[:, :1] * (1 - EDGE_GRID[:, None]) + ends[:, 1:] * EDGE_GRID[:, None])
 
 
 def face_points(support: Bools, rng: np.random.Generator, draws: int = 16) -> Floats:

@@ -18,12 +18,13 @@ def search_supports(populations: Populations, starts: Floats, tolerance: float) 
     loose = roots.states[roots.found & roots.flat]
     firm = np.concatenate([roots.states[roots.found & ~roots.flat], _corners(populations, loose)])
     firm = distinct(firm[populations.regret(firm) <= tolerance])
-    # One point inside each continuum, which stands for it if no corner is found.
+    # Points inside each continuum, which stand for it if no corner is found.
     inner = loose[populations.regret(loose) <= tolerance]
-    inner = inner[_first_of_each(inner > 0)]
+    inner = inner[_spread_over(inner, inner > 0)]
     points = np.concatenate([firm, inner])
     groups = connected(len(points), _links(populations, points, tolerance))
-    return [points[[each for each in group if each < len(firm)] or group[:1]] for group in groups]
+    sets = [(points[group], np.array(group) < len(firm)) for group in groups]
+    return [found[corner] if corner.any() else _outermost(found) for found, corner in sets]
 
 
 def connected(count: int, links: list[tuple[int, int]]) -> list[list[int]]:
@@ -37,8 +38,19 @@ def connected(count: int, links: list[tuple[int, int]]) -> list[list[int]]:
     return sorted(sorted(group) for group in nx.connected_components(graph))
 
 
-def _first_of_each(rows: Bools) -> Ints:
-    return np.sort(np.unique(rows, axis=0, return_index=True)[1])
+def _spread_over(states: Floats, kinds: Bools) -> Ints:
+    """The rows of up to three states of each kind: the first, and two that lie far apart."""
+    order = np.lexsort(states.T.round(6))
+    ways = np.arange(len(states)), order, order[::-1]
+    keys = np.packbits(kinds, axis=1)
+    return np.unique([way[np.unique(keys[way], axis=0, return_index=True)[1]] for way in ways])
+
+
+def _outermost(states: Floats) -> Floats:
+    """The two states farthest apart, or one if they are all but the same, as at a double root."""
+    apart = np.abs(states[:, None] - states).max(axis=2)
+    pair = np.unravel_index(apart.argmax(), apart.shape)
+    return states[np.array(pair if apart.max() > 1e-3 else [0])]
 
 
 def distinct(states: Floats) -> Floats:
@@ -60,11 +72,11 @@ def _corners(populations: Populations, states: Floats) -> Floats:
     corners = [states[:0]]
     tied = states > 0
     while len(states):
-        keep = _first_of_each(np.hstack([states > 0, tied]))
+        keep = _spread_over(states, np.hstack([states > 0, tied]))
         rows, joining = np.nonzero(~tied[keep])
         states, tied = states[keep][rows], tied[keep][rows]
         tied[np.arange(len(rows)), joining] = True
-        keep = _first_of_each(np.hstack([states > 0, tied]))[:_MAX_CORNER_STARTS]
+        keep = _spread_over(states, np.hstack([states > 0, tied]))[:_MAX_CORNER_STARTS]
         roots = find_roots(populations, states[keep], tied[keep])
         corners.append(roots.states[roots.found & ~roots.flat])
         loose = roots.found & roots.flat

@@ -99,7 +99,7 @@ def _starts(
     edge_payoffs = populations.payoffs(edges)
     starts = [vertices, _edge_starts(edges, edge_payoffs, populations.tie)]
     supports = [
-        vertices[list(members)].any(axis=0)
+        np.isin(range(width), members)
         for size in range(3, largest + 1)
         for members in combinations(range(width), size)
     ]
