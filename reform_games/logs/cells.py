@@ -10,6 +10,7 @@ from typing import Any, Final
 import pandas as pd
 
 TEXT: Final = "string[pyarrow]"
+PADDING = " \t\n\xa0\ufeff\u200b\x1a\x00"
 TRUE = ("true", "on", "1", "yes")
 # How other programs write a gap. As labels and ids these are text like any other.
 GAPS = ("", "na", "n/a", "#n/a", "nan", "nat", "none", "null", "-", "?", "\\n")
@@ -49,10 +50,14 @@ def header_key(name: str) -> str:
     return re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", name).casefold())
 
 
+def clean_text(text: str) -> str:
+    """Without what cannot be seen: padding, runs of spaces, and accents stored apart."""
+    return " ".join(unicodedata.normalize("NFC", text).strip(PADDING).split())
+
+
 def answer_key(answer: str) -> str:
     """What the spellings of one answer have in common."""
-    plain = unicodedata.normalize("NFC", answer).casefold().replace("\u200b", "")
-    return re.sub(r"^(-?\d+)[.,]0+$", r"\1", " ".join(plain.split()))
+    return re.sub(r"^(-?\d+)[.,]0+$", r"\1", clean_text(answer).casefold())
 
 
 def parse_json(cell: str) -> Any:

@@ -24,6 +24,8 @@ _FORMATS = (
     "%b %d %H:%M:%S %Y",
     "%d %b %Y %H:%M:%S %z",
     "%d %b %Y %H:%M:%S",
+    "%d %b %Y %H:%M:%S.%f",
+    "%d %b %Y %H:%M",
     "%d-%b-%Y %H:%M:%S",
     "%b %d, %Y %I:%M:%S %p",
     "%B %d, %Y %I:%M:%S %p",

@@ -1,4 +1,4 @@
-"""The things that can be read from a log: its columns, and what is spread over or packed in them."""
+"""What can be read from a log: its columns, and what is spread over or packed in them."""
 
 import hashlib
 import re

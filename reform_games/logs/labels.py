@@ -1,27 +1,37 @@
 """Labels and gold labels as a short list of answers."""
 
 import re
+from collections import Counter
 
 import numpy as np
 import pandas as pd
 
 from reform_games.arrays import Ints
 from reform_games.errors import InputError, notify
-from reform_games.logs.cells import GAPS, answer_key, answer_text, is_free_text, parse_json
+from reform_games.logs.cells import (
+    GAPS,
+    answer_key,
+    answer_text,
+    clean_text,
+    is_free_text,
+    parse_json,
+)
 from reform_games.model.crowd import MAX_ANSWERS
 
 _MAX_SPELLINGS = 50 * MAX_ANSWERS
 
 
-def read_labels(source: str, column: str, cells: "pd.Series[str]") -> pd.Categorical:
+def read_labels(source: str, column: str, cells: "pd.Series[str]") -> "pd.Categorical[str]":
     """Each answer under its commonest spelling, in natural order; a gap where it is blank."""
     codes, values = pd.factorize(cells)
     if len(values) > _MAX_SPELLINGS:
         raise _too_many(source, column, len(values))
     texts = [_spelling(value) for value in values.tolist()]
-    uses = pd.Series(np.bincount(codes, minlength=len(texts))).groupby(np.array(texts)).sum()
+    uses: Counter[str] = Counter()
+    for text, count in zip(texts, np.bincount(codes).tolist(), strict=True):
+        uses[text] += count
     spellings: dict[str, list[str]] = {}
-    for text in uses.sort_values(ascending=False, kind="stable").index:
+    for text in sorted(uses, key=lambda text: (-uses[text], text)):
         if key := answer_key(text):
             spellings.setdefault(key, []).append(text)
     if merged := [" = ".join(map(repr, each[:3])) for each in spellings.values() if len(each) > 1]:
@@ -29,7 +39,7 @@ def read_labels(source: str, column: str, cells: "pd.Series[str]") -> pd.Categor
     keys = sorted(spellings, key=natural_order)
     index = {key: at for at, key in enumerate(keys)}
     recode = np.array([index.get(answer_key(text), -1) for text in texts], dtype=np.int32)
-    names = [" ".join(spellings[key][0].split()) for key in keys]
+    names = [clean_text(spellings[key][0]) for key in keys]
     return pd.Categorical.from_codes(recode[codes], pd.Index(names))
 
 

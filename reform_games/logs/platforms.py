@@ -3,6 +3,9 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+REQUIRED = ("task", "worker", "label")
+ROLES = (*REQUIRED, "seconds", "round", "gold", "started", "finished", "page", "status")
+
 
 @dataclass(frozen=True)
 class Platform:
@@ -47,6 +50,7 @@ CROWDFLOWER = Platform(
         "rejected": "tainted",
     },
     answers=r"(?!_|orig_|.*_gold(_reason)?$).",
+    own="id golden missed channel trust country region city ip",
     gold=("$", "_gold"),
     mixes_data=True,
 )
@@ -105,10 +109,15 @@ PLAIN = Platform(
         "started": "started startedat starttime accepttime",
         "finished": "finished finishedat submitted submittedat submittime endtime completedat "
         "timestamp createdat",
+        "page": "page pageid assignmentid tasksuiteid",
         "status": "status assignmentstatus",
         "cancelled": "cancelled canceled wascancelled",
     },
 )
+
+
+# Names that stand for the task only where none of the usual ones is there.
+OTHER_TASK_NAMES = "id " + _with_ids("image sentence doc document tweet text video clip pair")
 
 
 def recognise(keys: Iterable[str]) -> Platform:

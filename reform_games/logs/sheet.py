@@ -87,7 +87,7 @@ def frame_sheet(frame: pd.DataFrame) -> Sheet:
 
 def frame_head(frame: pd.DataFrame) -> list[Row]:
     rows = frame.head(HEAD_ROWS).itertuples(index=False, name=None)
-    return [[cell_text(cell) for cell in row] for row in (frame.columns, *rows)]
+    return [[cell_text(cell) for cell in row] for row in [tuple(frame.columns), *rows]]
 
 
 def frame_text(frame: pd.DataFrame, places: list[int]) -> pd.DataFrame:

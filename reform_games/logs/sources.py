@@ -2,6 +2,7 @@
 
 import gzip
 import io
+import re
 import warnings
 import zipfile
 import zlib
@@ -107,7 +108,7 @@ def _text_sheet(source: str, opener: Opener, is_header: HeaderTest) -> Sheet:
     text = start.decode(encoding, errors="replace").lstrip("\ufeff \t\r\n")
     if not text:
         raise InputError(f"{source}: is empty; a log has a row for each task, worker and label")
-    if text.startswith("{") or (text.startswith("[") and text[1:].lstrip()[:1] in "{]"):
+    if re.match(r'\[\s*[{\]]|\{\s*["}]', text) or source.lower().endswith((".json", ".jsonl")):
         return records_sheet(source, open_text)
     if sum(character < "\t" for character in text) > len(text) / 50:
         raise InputError(f"{source}: is not text, xlsx or Parquet; save the log as CSV")
@@ -155,7 +156,7 @@ def _workbook_sheet(source: str, opener: Opener, is_header: HeaderTest) -> Sheet
 
     def rows(title: str) -> Iterator[Row]:
         page = book[title]
-        page.reset_dimensions()  # type: ignore[attr-defined]  # some writers understate them
+        page.reset_dimensions()  # some writers understate them
         try:
             for row in page.iter_rows(values_only=True):
                 yield [cell_text(cell) for cell in row]

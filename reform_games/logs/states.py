@@ -160,7 +160,7 @@ class _Search:
         """Akaike's criterion. An answer that a state all but never gives costs no parameter."""
         reports = self.patterns.sizes @ self.patterns.weights
         expected = reports * states.prior[:, None] * states.confusion
-        return states.log_likelihood - np.maximum((expected > 0.5).sum(axis=1), 2).sum()
+        return states.log_likelihood - int(np.maximum((expected > 0.5).sum(axis=1), 2).sum())
 
     def _splits(self, states: States) -> tuple[Ints, Floats]:
         """States by how much their tasks differ, and the direction in which they differ most."""

@@ -1,20 +1,18 @@
 """From cells of text to usable reports, and the reason for each row that is not one."""
 
-import unicodedata
-
 import numpy as np
 import pandas as pd
 
 from reform_games.arrays import Bools, Ints
 from reform_games.errors import InputError, notify
-from reform_games.logs.cells import TRUE, map_distinct
+from reform_games.logs.cells import PADDING, TRUE, clean_text, map_distinct
 from reform_games.logs.columns import Layout
 from reform_games.logs.labels import check_answers, natural_order, read_gold, read_labels
 from reform_games.logs.log import DROP_REASONS
+from reform_games.logs.platforms import REQUIRED, TOLOKA
 from reform_games.logs.times import read_times
 
-_UNFINISHED = ("cancelled", "canceled", "expired", "skipped", "active", "returned", "abandoned")
-_PADDING = " \t\n\xa0\ufeff\u200b\x1a\x00"
+_UNFINISHED = ("cancelled", "canceled", "expired", "skipped", "returned", "abandoned")
 _KEPT = -1
 
 
@@ -22,19 +20,16 @@ def tidy(source: str, layout: Layout, table: pd.DataFrame) -> tuple[pd.DataFrame
     """The `reports` and `dropped` of a Log."""
     cells = pd.DataFrame({role: field.read(table) for role, field in layout.fields.items()})
     for role in cells.columns.drop("label"):
-        cells[role] = cells[role].str.strip(_PADDING)
+        cells[role] = cells[role].str.strip(PADDING)
     empty = _is(cells["task"], "") & _is(cells["worker"], "") & _is(cells["label"].str.strip(), "")
     cells = cells[~empty] if empty.any() else cells
     if cells.empty:
         raise InputError(f"{source}: has no reports; give a row for each worker's answer")
-    header = _is(cells["worker"], layout.fields["worker"].name.lower()) & bool(layout.header)
-    header &= _is(cells["label"].str.strip(), layout.fields["label"].name.lower()) | _is(
-        cells["task"], layout.fields["task"].name.lower()
-    )
+    header = _repeats_header(layout, cells)
     if header.any():
         cells.loc[header] = ""
     rows = _typed(source, layout, cells)
-    reasons = _reasons(rows, header, _unfinished(cells))
+    reasons = _reasons(rows, header, _unfinished(layout, cells))
     kept = reasons == _KEPT
     dropped = rows.loc[~kept, ["task", "worker", "row"]].assign(
         reason=pd.Categorical.from_codes(reasons[~kept], pd.Index(list(DROP_REASONS)))
@@ -52,12 +47,19 @@ def _is(cells: "pd.Series[str]", *values: str) -> Bools:
     return cells.str.lower().isin(values).to_numpy(dtype=bool)
 
 
+def _repeats_header(layout: Layout, cells: pd.DataFrame) -> Bools:
+    """Where exports were pasted one below another."""
+    task, worker, label = (_is(cells[role], layout.fields[role].name.lower()) for role in REQUIRED)
+    return worker & (task | label)
+
+
 def _flag(cells: pd.DataFrame, role: str, *values: str) -> Bools:
     return _is(cells[role], *values) if role in cells else np.zeros(len(cells), dtype=bool)
 
 
-def _unfinished(cells: pd.DataFrame) -> Bools:
-    return _flag(cells, "status", *_UNFINISHED) | _flag(cells, "cancelled", *TRUE)
+def _unfinished(layout: Layout, cells: pd.DataFrame) -> Bools:
+    statuses = (*_UNFINISHED, "active") if layout.platform is TOLOKA else _UNFINISHED
+    return _flag(cells, "status", *statuses) | _flag(cells, "cancelled", *TRUE)
 
 
 def _typed(source: str, layout: Layout, cells: pd.DataFrame) -> pd.DataFrame:
@@ -70,13 +72,16 @@ def _typed(source: str, layout: Layout, cells: pd.DataFrame) -> pd.DataFrame:
         rows["round"] = rounds.reorder_categories(sorted(rounds.categories, key=natural_order))
         rows["group"] += (_codes(rows, "round") + 1) * (len(rows) + 1)
     rows["row"] = cells.index.to_numpy()
-    answered = (_codes(rows, "label") >= 0) & ~_unfinished(cells)
+    answered = (_codes(rows, "label") >= 0) & ~_unfinished(layout, cells)
     return rows.assign(**read_times(source, names, cells, _codes(rows, "worker"), answered))
 
 
-def _ids(source: str, role: str, cells: "pd.Series[str]") -> pd.Categorical:
+def _ids(source: str, role: str, cells: "pd.Series[str]") -> "pd.Categorical[str]":
     if cells.str.contains("[^ -~]").any():
-        cells = map_distinct(cells, lambda cell: unicodedata.normalize("NFC", cell))
+        cells = map_distinct(cells, clean_text)
+    # A table that once had a gap among whole-number ids writes them all as decimals.
+    if cells.str.fullmatch(r"(\d+\.0)?").all():
+        cells = cells.str.removesuffix(".0")
     codes, names = pd.factorize(cells.mask(cells == ""))
     if len(rounded := names[names.str.fullmatch(r"\d[.,]\d{1,5}E\+\d\d")]):
         raise InputError(
@@ -161,5 +166,5 @@ def _notify_kept(source: str, reports: pd.DataFrame, cells: pd.DataFrame, kept: 
         )
     if reports["group"].max() + 1 > len(reports["task"].cat.categories):
         notify(f"{source}: some task ids recur across rounds, and count as a new task in each")
-    for gap in {"NA", "NaN", "nan", "NULL", "null"} & set(reports["label"].cat.categories):
+    for gap in reports["label"].cat.categories.intersection(["NA", "NaN", "nan", "NULL", "null"]):
         notify(f"{source}: took {gap!r} for an answer; if it means no answer, blank those cells")

@@ -26,8 +26,12 @@ def read_times(
     times = {"finished": dates["finished"]} if dates else {}
     if "seconds" in cells:
         seconds = _parse_durations(source, names["seconds"], cells["seconds"])
+        if "page" in cells:
+            seconds = _shared_if_repeated(source, seconds, workers, cells["page"])
     elif "started" in dates:
-        seconds = _shared_page_times(source, workers, dates["started"], dates["finished"])
+        seconds = _spans(source, dates["started"], dates["finished"])
+        # Rows that a worker began and finished together were one page.
+        seconds = _shared(source, seconds, _numbered(workers, *dates.values()))
     else:
         return times
     known = (seconds >= MIN_SECONDS) & (seconds < MAX_SECONDS)
@@ -76,11 +80,11 @@ def _with_decimal_points(source: str, column: str, text: "pd.Series[str]") -> "p
     if not (decimal_comma or decimal_point) and may_group.any():
         # Among whole numbers that stop at 999, a rare 1,234 is more likely thousands.
         rare = may_group.mean() < 0.5 and not text.str.fullmatch(r"\d{4,}").any()
-        decimal_comma = comma.any() and not rare
+        decimal_comma = comma.any() != rare
         if comma.any() or rare:
             notify(
                 f"{source}: read {text[may_group].iloc[0]} in {column!r} as "
-                f"{'a decimal' if decimal_comma or not comma.any() else 'thousands'}; "
+                f"{'thousands' if rare else 'a decimal'}; "
                 "if that is wrong, write times with a decimal point and no thousands mark"
             )
     if not decimal_comma:
@@ -90,22 +94,38 @@ def _with_decimal_points(source: str, column: str, text: "pd.Series[str]") -> "p
     return text.str.replace(",", ".", regex=False)
 
 
-def _shared_page_times(source: str, workers: Ints, started: Floats, finished: Floats) -> Floats:
-    """Rows that a worker began and finished together were one page, and share its time."""
-    pages = pd.DataFrame({"worker": workers, "started": started, "finished": finished})
-    page = pages.groupby(list(pages), sort=False, dropna=False).ngroup().to_numpy()
-    sizes = np.bincount(page)[page]
-    spans = finished - started
-    if (shared := (sizes > 1) & (spans > 0)).any():
-        notify(f"{source}: {shared.sum():,} rows share their page's time equally with its others")
-    if len(known := finished[spans >= 0]) > 5 and not (known % 60).any():
+def _spans(source: str, started: Floats, finished: Floats) -> Floats:
+    if len(known := finished[finished >= started]) > 5 and not (known % 60).any():
         notify(f"{source}: its dates stop at the minute, so times are rough; use the raw export")
-    return np.asarray(np.round(spans, 3) / sizes)
+    return np.round(finished - started, 3)
+
+
+def _numbered(*keys: Ints | Floats) -> Ints:
+    """Equal numbers for rows with equal keys."""
+    rows = pd.DataFrame(dict(enumerate(keys)))
+    return np.asarray(rows.groupby(list(rows), sort=False, dropna=False).ngroup())
+
+
+def _shared(source: str, seconds: Floats, pages: Ints) -> Floats:
+    sizes = np.bincount(pages)[pages]
+    if count := int(((sizes > 1) & (seconds > 0)).sum()):
+        notify(f"{source}: shared each page's time equally among its tasks ({count:,} rows)")
+    return np.asarray(seconds / sizes)
+
+
+def _shared_if_repeated(
+    source: str, seconds: Floats, workers: Ints, names: "pd.Series[str]"
+) -> Floats:
+    """A time that is the same on every row of a page is the page's, not the task's."""
+    codes = np.where(names == "", -1 - np.arange(len(names)), pd.factorize(names)[0])
+    pages = _numbered(workers, codes)
+    repeated = _numbered(pages, seconds).max() == pages.max()
+    return _shared(source, seconds, pages) if repeated else seconds
 
 
 def _notify_overlaps(source: str, workers: Ints, started: Floats, finished: Floats) -> None:
     spans = pd.DataFrame({"worker": workers, "started": started, "finished": finished})
-    spans = spans[spans["finished"] > spans["started"]].drop_duplicates().sort_values(list(spans))
+    spans = spans[finished > started].drop_duplicates().sort_values(["worker", "started"])
     by_worker = spans.groupby("worker")
     busy_until = by_worker["finished"].cummax().groupby(spans["worker"]).shift()
     next_start = by_worker["started"].shift(-1)

@@ -1,6 +1,6 @@
 """What each worker's reports look like. These are estimates from agreement, not findings."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass, fields
 
 import numpy as np
 import pandas as pd
@@ -51,17 +51,15 @@ class Workers(tuple[WorkerProfile, ...]):
 
     def to_frame(self) -> pd.DataFrame:
         """A row a worker; an estimate takes three columns, such as bias, bias_low, bias_high."""
-        rows = []
-        for profile in self:
-            row = {}
-            for name, value in asdict(profile).items():
-                if isinstance(value, dict):
-                    row |= {name: value["mean"], f"{name}_low": value["low"]}
-                    row |= {f"{name}_high": value["high"]}
-                elif value is not None:
-                    row[name] = value
-            rows.append(row)
-        return pd.DataFrame(rows)[list(max(rows, key=len))]
+        columns = {}
+        for field in fields(WorkerProfile):
+            values = [getattr(profile, field.name) for profile in self]
+            if field.type in (str, int):
+                columns[field.name] = values
+            else:
+                for suffix, part in (("", "mean"), ("_low", "low"), ("_high", "high")):
+                    columns[field.name + suffix] = [getattr(each, part, np.nan) for each in values]
+        return pd.DataFrame(columns)
 
 
 def profile_workers(log: Log, patterns: Patterns, pattern_of_task: Ints, states: States) -> Workers:
