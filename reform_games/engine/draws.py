@@ -1,0 +1,94 @@
+"""Random draws inside kernels.
+
+A call into NumPy's generator costs more than the rest of a report's step, so kernels carry their
+own stream, seeded from NumPy's: SplitMix64, with Marsaglia and Tsang's ziggurat for normals.
+"""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from reform_games.arrays import Floats
+from reform_games.engine.compiling import inlined, step
+
+Stream = NDArray[np.uint64]
+
+_LAYERS = 256
+_TAIL = 3.6541528853610088
+
+
+def generator(seed: int, *key: int) -> np.random.Generator:
+    """The generator that belongs to this seed and key alone."""
+    return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=key))
+
+
+def stream_from(rng: np.random.Generator) -> Stream:
+    return rng.integers(2**64, size=1, dtype=np.uint64)
+
+
+@inlined
+def _bits(stream: Stream) -> np.uint64:
+    mixed: np.uint64 = stream[0] + np.uint64(0x9E3779B97F4A7C15)
+    stream[0] = mixed
+    mixed = (mixed ^ (mixed >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    mixed = (mixed ^ (mixed >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return mixed ^ (mixed >> np.uint64(31))
+
+
+@inlined
+def uniform(stream: Stream) -> float:
+    return float(np.int64(_bits(stream) >> np.uint64(11)) * 2.0**-53)
+
+
+def _ziggurat_edges() -> Floats:
+    """The half-widths of layers of equal area under the bell curve, from the base up."""
+    height = math.exp(-(_TAIL**2) / 2)
+    area = _TAIL * height + math.sqrt(math.pi / 2) * math.erfc(_TAIL / math.sqrt(2))
+    edges = [area / height, _TAIL]
+    while len(edges) < _LAYERS:
+        height += area / edges[-1]
+        edges.append(math.sqrt(-2 * math.log(height)))
+    return np.array([*edges, 0.0])
+
+
+_EDGES = _ziggurat_edges()
+_HEIGHTS = np.exp(-(_EDGES**2) / 2)
+
+
+@inlined
+def normal(stream: Stream) -> float:
+    while True:
+        bits = _bits(stream)
+        layer = np.int64(bits & np.uint64(_LAYERS - 1))
+        value: float = (np.int64(bits) >> 11) * 2.0**-52 * _EDGES[layer]
+        if abs(value) < _EDGES[layer + 1]:
+            return value
+        if layer == 0:
+            return math.copysign(_normal_tail(stream), value)
+        height = _HEIGHTS[layer] + uniform(stream) * (_HEIGHTS[layer + 1] - _HEIGHTS[layer])
+        if height < math.exp(-value * value / 2):
+            return value
+
+
+@step
+def _normal_tail(stream: Stream) -> float:
+    while True:
+        beyond = -math.log(1 - uniform(stream)) / _TAIL
+        if -2 * math.log(1 - uniform(stream)) > beyond * beyond:
+            return _TAIL + beyond
+
+
+def cumulative(rows: Floats) -> Floats:
+    """Distributions as one flat table for `choose`."""
+    return np.cumsum(rows, axis=-1).ravel()
+
+
+@inlined
+def choose(table: Floats, row: int, width: int, draw: float) -> int:
+    """The first index in a row of a cumulative table whose entry is above a uniform `draw`."""
+    # Counting vectorises, and beats a binary search whose branches are mispredicted.
+    first, index = row * width, 0
+    for entry in range(width - 1):
+        index += table[np.uint64(first + entry)] <= draw
+    return index

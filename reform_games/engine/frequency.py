@@ -1,0 +1,144 @@
+"""Each report's frequency sample: one report from every other task.
+
+Only the number of matches matters, so it is drawn at once from its Poisson-binomial
+distribution. Tasks on which an answer has the same share also share that distribution.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from reform_games.arrays import Floats, Ints
+from reform_games.engine.compiling import step
+from reform_games.engine.counts import sum_binomials
+from reform_games.engine.draws import Stream, choose, uniform
+from reform_games.engine.reports import Reports
+
+
+class Tally(NamedTuple):
+    """Working space. `counts` and `last` go by answer and task, and the last three by run.
+
+    Slots with the same task and answer form a chain, from `last` through `previous`. A run is
+    the tasks on which the answer at hand has the same share.
+    """
+
+    size: Ints
+    counts: Ints
+    last: Ints
+    previous: Ints
+    by_size: Ints
+    order: Ints
+    positions: Ints
+    room: Floats
+    trials: Ints
+    share: Floats
+
+
+def empty_tally(reports: Reports, answers: int) -> Tally:
+    tasks, slots = len(reports.check), len(reports.answer)
+    return Tally(
+        size=np.zeros(tasks, np.int64),
+        counts=np.zeros((answers, tasks), np.int64),
+        last=np.zeros((answers, tasks), np.int64),
+        previous=np.zeros(slots, np.int64),
+        by_size=np.zeros(tasks, np.int64),
+        order=np.zeros(tasks, np.int64),
+        positions=np.zeros(slots + 2, np.int64),
+        room=np.zeros((3, tasks + 1)),
+        trials=np.zeros(tasks, np.int64),
+        share=np.zeros(tasks),
+    )
+
+
+@step
+def draw_matches(
+    reports: Reports, tally: Tally, skipped: int, visitors: Ints, stream: Stream
+) -> None:
+    """Fill in `reports.matches`, taking no sample from the task `skipped`.
+
+    `visitors` has a row for each answer, filled with draws for reports on the skipped task.
+    """
+    matches, previous, size, tasks = reports.matches, tally.previous, tally.size, len(tally.size)
+    everyone, others = tally.room[0], tally.room[1]
+    _count_answers(reports, tally)
+    _sort_stably(tally.by_size, tally.order, size, tally.positions)
+    for answer in range(len(visitors)):
+        count, last = tally.counts[answer], tally.last[answer]
+        _sort_stably(tally.order, tally.by_size, count, tally.positions)
+        low, width = _all_samples(tally, count, skipped)
+        for visitor in range(visitors.shape[1]):
+            visitors[answer, visitor] = low + choose(everyone, 0, width, uniform(stream))
+        others_low, left_out = low, -1.0
+        for task in tally.order:
+            if count[task] == 0:
+                continue
+            share = count[task] / size[task] if task != skipped else 0.0
+            if share != left_out:
+                others_low, left_out = low + _leave_out(others, everyone, width, share), share
+            slot = np.uint64(last[task])
+            for _ in range(count[task]):
+                drawn = others_low + choose(others, 0, width, uniform(stream))
+                matches[slot] = min(max(drawn, 0), tasks - 1)
+                slot = np.uint64(previous[slot])
+
+
+@step
+def _count_answers(reports: Reports, tally: Tally) -> None:
+    start, answer, count, last = reports.start, reports.answer, tally.counts, tally.last
+    for task in range(len(tally.size)):
+        tally.order[task], tally.size[task] = task, start[task + 1] - start[task]
+        for given in range(len(count)):
+            count[given, task] = 0
+        for slot in range(start[task], start[task + 1]):
+            cell = np.uint64(answer[np.uint64(slot)]), np.uint64(task)
+            tally.previous[np.uint64(slot)] = last[cell]
+            last[cell] = slot
+            count[cell] += 1
+
+
+@step
+def _sort_stably(out: Ints, items: Ints, keys: Ints, positions: Ints) -> None:
+    largest = 0
+    for key in keys:
+        largest = max(largest, key)
+    for key in range(largest + 2):
+        positions[key] = 0
+    for key in keys:
+        positions[key + 1] += 1
+    for key in range(largest):
+        positions[key + 1] += positions[key]
+    for item in items:
+        out[positions[keys[item]]] = item
+        positions[keys[item]] += 1
+
+
+@step
+def _all_samples(tally: Tally, count: Ints, skipped: int) -> tuple[int, int]:
+    """The cumulative distribution of matches in one sample a task, in `tally.room[0]`."""
+    runs = 0
+    for task in tally.order:
+        if count[task] > 0 and task != skipped:
+            share = count[task] / tally.size[task]
+            if runs == 0 or share != tally.share[runs - 1]:
+                tally.trials[runs], tally.share[runs] = 0, share
+                runs += 1
+            tally.trials[runs - 1] += 1
+    low, width = sum_binomials(tally.room, tally.trials[:runs], tally.share[:runs])
+    for index in range(1, width):
+        tally.room[0, index] += tally.room[0, index - 1]
+    return low, width
+
+
+@step
+def _leave_out(out: Floats, cumulative: Floats, width: int, chance: float) -> int:
+    """Take one trial out of a cumulative distribution; returns the shift of its lowest count.
+
+    It solves F(b) = (1 - p) G(b) + p G(b - 1) for G, in the direction that damps rounding.
+    """
+    forward, scale = chance <= 0.5, 1 / max(chance, 1 - chance)
+    damping, value = scale - 1, 0.0 if forward else 1.0
+    for at in range(width):
+        index = np.uint64(at if forward else width - 1 - at)
+        value = scale * cumulative[index] - damping * value
+        out[index] = value
+    return 0 if forward else -1

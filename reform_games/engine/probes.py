@@ -1,0 +1,265 @@
+"""Many lone deviators in one episode, each exactly as if it were the only one.
+
+The other agents play once, with one seat left vacant. Their reports do not depend on who takes
+it, but their scores do: a few sample the seat or are paired with it, and a fast deviator can
+rescale them all. So each probe keeps its own copy of everyone's standing.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from reform_games.arrays import Floats, Ints
+from reform_games.engine.compiling import kernel, step
+from reform_games.engine.draws import Stream, choose, normal, uniform
+from reform_games.engine.frequency import Tally, draw_matches, empty_tally
+from reform_games.engine.pairing import expected_pay
+from reform_games.engine.reporting import (
+    Stage,
+    begin_episode,
+    deal_tasks,
+    empty_stage,
+    file_reports,
+    group_size,
+    report_time,
+    switch_roles,
+)
+from reform_games.engine.reports import NO_CHECK, NO_PEER, Reports, by_agent, empty_reports
+from reform_games.engine.reputation import (
+    remembered,
+    score_range,
+    score_reports,
+    update_standings,
+)
+from reform_games.engine.roles import Roles, World
+from reform_games.engine.terms import Terms, decay_factor, round_score
+
+FIRST, FURTHER, SWITCHED = range(3)
+LATE = -1
+
+
+class Probes(NamedTuple):
+    """Deviators in the vacant seat. Those of one `replica` share their random draws.
+
+    `standings` is everyone else's standing, as each probe has left it. `peer` is the answer
+    that a replica is scored against.
+    """
+
+    role: Ints
+    replica: Ints
+    playing: Ints
+    standing: Floats
+    standings: Floats
+    answer: Ints
+    time: Floats
+    peer: Ints
+
+
+class Touched(NamedTuple):
+    """Slots whose score depends on the seat: `same` if it gives their answer, else `other`.
+
+    `matches` is a slot's frequency sample without the seat.
+    """
+
+    slot: Ints
+    matches: Ints
+    same: Floats
+    other: Floats
+
+
+def play_probes(
+    world: World,
+    roles: Roles,
+    terms: Terms,
+    casts: Ints,
+    probed: Ints,
+    replicas: int,
+    tasks: int,
+    rounds: int,
+    stream: Stream,
+) -> Floats:
+    """For each probed role, means of `FIRST`, `FURTHER` and `SWITCHED` over the episodes.
+
+    These are the reward of the first pairing, what further chances add, and the share of rounds
+    spent on the fallback. `casts` gives the other agents' roles in each episode.
+    """
+    others, count = casts.shape[1], len(probed) * replicas
+    probes = Probes(
+        role=np.repeat(probed, replicas),
+        replica=np.arange(count) % replicas,
+        playing=np.zeros(count, np.int64),
+        standing=np.zeros(count),
+        standings=np.zeros((count, others)),
+        answer=np.zeros(count, np.int64),
+        time=np.zeros(count),
+        peer=np.zeros(replicas, np.int64),
+    )
+    touched = Touched(*np.zeros((2, others), np.int64), *np.zeros((2, others)))
+    stage, reports = empty_stage(others, tasks), empty_reports(tasks, others)
+    totals = np.zeros((count, 3))
+    room = stage, reports, empty_tally(reports, world.answers), probes, touched
+    _play(*room, world, roles, terms, casts, replicas, rounds, totals, stream)
+    return np.asarray(totals.reshape(-1, replicas, 3).mean(axis=1) / (len(casts) * rounds))
+
+
+@kernel
+def _play(
+    stage: Stage,
+    reports: Reports,
+    tally: Tally,
+    probes: Probes,
+    touched: Touched,
+    world: World,
+    roles: Roles,
+    terms: Terms,
+    casts: Ints,
+    replicas: int,
+    rounds: int,
+    totals: Floats,
+    stream: Stream,
+) -> None:
+    agents, tasks = casts.shape[1] + 1, len(stage.state)
+    scores, matches = np.empty(agents - 1), np.empty((world.answers, replicas), np.int64)
+    for episode in range(len(casts)):
+        begin_episode(stage, casts[episode])
+        for probe in range(len(probes.role)):
+            probes.playing[probe], probes.standing[probe] = probes.role[probe], 0.0
+            for agent in range(agents - 1):
+                probes.standings[probe, agent] = 0.0
+        for number in range(1, rounds + 1):
+            if roles.switching:
+                switch_roles(stage.role, stage.playing, stage.standing, roles, number)
+                switch_roles(probes.role, probes.playing, probes.standing, roles, number)
+            # Seats are equally likely, and tasks are alike but for their size.
+            large_seats = agents % tasks * group_size(agents, tasks, 0)
+            vacant = 0 if uniform(stream) * agents < large_seats else tasks - 1
+            deal_tasks(stage, reports.check, world, stream)
+            file_reports(reports, stage, world, roles, terms.deadline, vacant, stream)
+            draw_matches(reports, tally, vacant, matches, stream)
+            count = _sample_vacant_task(reports, touched, vacant, stream)
+            score_reports(reports, terms, stream)
+            count = _score_touched(reports, touched, count, terms, vacant, stream)
+            by_agent(scores, reports.score, reports)
+            _report(probes, replicas, stage, world, roles, terms.deadline, vacant, stream)
+            _take_seat(
+                probes, reports, touched, count, scores, matches, terms, vacant, totals, stream
+            )
+
+
+@step
+def _sample_vacant_task(reports: Reports, touched: Touched, vacant: int, stream: Stream) -> int:
+    """Complete the frequency samples as if the seat were late; list those that drew the seat."""
+    answer, matches = reports.answer, reports.matches
+    first, stop = reports.start[vacant], reports.start[vacant + 1]
+    present, count = stop - first, 0
+    for slot in range(reports.start[-1]):
+        if first <= slot < stop:
+            continue
+        drawn = int(uniform(stream) * (present + 1))
+        seat = drawn == present
+        if seat:
+            drawn = int(uniform(stream) * present)
+            touched.slot[count], touched.matches[count] = slot, matches[slot]
+            count += 1
+        if present:
+            matches[slot] += answer[np.uint64(first + drawn)] == answer[slot]
+    return count
+
+
+@step
+def _score_touched(
+    reports: Reports, touched: Touched, count: int, terms: Terms, vacant: int, stream: Stream
+) -> int:
+    """Score those who sampled the seat, and add those who draw it as their peer."""
+    start, tasks, model, kept = reports.start, len(reports.check), terms.reputation, 0
+    for index in range(count):
+        slot, matches = touched.slot[index], touched.matches[index]
+        if reports.versus[slot] != NO_PEER:
+            agreed, time = reports.answer[slot] == reports.versus[slot], reports.time[slot]
+            touched.slot[kept] = slot
+            touched.same[kept] = round_score(model, agreed, matches + 1, tasks, time)
+            touched.other[kept] = round_score(model, agreed, matches, tasks, time)
+            kept += 1
+    if reports.check[vacant] == NO_CHECK:
+        for slot in range(start[vacant], start[vacant + 1]):
+            if uniform(stream) * (start[vacant + 1] - start[vacant]) < 1:
+                matches, time = reports.matches[slot], reports.time[slot]
+                touched.slot[kept] = slot
+                touched.same[kept] = round_score(model, True, matches, tasks, time)
+                touched.other[kept] = round_score(model, False, matches, tasks, time)
+                kept += 1
+    return kept
+
+
+@step
+def _report(
+    probes: Probes,
+    replicas: int,
+    stage: Stage,
+    world: World,
+    roles: Roles,
+    deadline: float,
+    vacant: int,
+    stream: Stream,
+) -> None:
+    for replica in range(replicas):
+        seen, said, deviate = uniform(stream), uniform(stream), normal(stream)
+        for probe in range(replica, len(probes.role), replicas):
+            role, signal = probes.playing[probe], stage.shared[vacant]
+            if roles.source[role] < world.kinds:
+                row = roles.source[role] * len(world.truth) + stage.state[vacant]
+                signal = choose(world.signals, row, world.answers, seen)
+            answer = choose(roles.reports, role * world.answers + signal, world.answers, said)
+            time = report_time(
+                roles.median[role], roles.sigma[role], deviate, world.min_time, roles.delay[role]
+            )
+            probes.answer[probe], probes.time[probe] = answer if time <= deadline else LATE, time
+
+
+@step
+def _take_seat(
+    probes: Probes,
+    reports: Reports,
+    touched: Touched,
+    count: int,
+    scores: Floats,
+    matches: Ints,
+    terms: Terms,
+    vacant: int,
+    totals: Floats,
+    stream: Stream,
+) -> None:
+    """Finish the round for each probe: scores, standings, and its expected pay."""
+    first, tasks = reports.start[vacant], len(reports.check)
+    present, check = reports.start[vacant + 1] - first, reports.check[vacant]
+    peer = probes.peer
+    for replica in range(len(peer)):
+        drawn = reports.answer[first + int(uniform(stream) * present)] if present else NO_PEER
+        peer[replica] = drawn if check == NO_CHECK else check
+    # Late probes come first, while `scores` is still that of an empty seat.
+    for answer in range(LATE, len(matches)):
+        lowest, highest = np.inf, -np.inf
+        for probe in range(len(probes.role)):
+            if probes.answer[probe] != answer:
+                continue
+            if lowest > highest:
+                for index in range(0 if answer == LATE else count):
+                    slot = touched.slot[index]
+                    same = reports.answer[slot] == answer
+                    score = touched.same[index] if same else touched.other[index]
+                    scores[reports.agent[slot]] = score
+                lowest, highest = score_range(scores)
+            replica, time, score = probes.replica[probe], probes.time[probe], 0.0
+            found, standings = matches[answer, replica], probes.standings[probe]
+            if answer != LATE and peer[replica] != NO_PEER:
+                score = round_score(terms.reputation, answer == peer[replica], found, tasks, time)
+            low, high = min(lowest, score), max(highest, score)
+            update_standings(standings, scores, low, high, terms.memory)
+            standing = remembered(probes.standing[probe], score, low, high, terms.memory)
+            probes.standing[probe] = standing
+            totals[probe, SWITCHED] += probes.playing[probe] != probes.role[probe]
+            if answer != LATE:
+                pay = expected_pay(reports, standings, terms, vacant, -1, answer, found, standing)
+                worth = terms.alpha * decay_factor(terms.decay, time, terms.rate, terms.deadline)
+                totals[probe, FIRST] += worth * pay[0]
+                totals[probe, FURTHER] += worth * pay[1]

@@ -1,0 +1,153 @@
+"""The crowd and its strategies, in the form that kernels take."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from reform_games.arrays import Bools, Floats, Ints
+from reform_games.engine.draws import cumulative
+from reform_games.engine.reputation import standing_at
+from reform_games.model.scenario import Scenario
+from reform_games.model.strategy import Strategy
+
+NEVER = 0
+RANDOM_REPORT = -1
+
+
+class Role(NamedTuple):
+    """A strategy, played by one kind of agent."""
+
+    strategy: Strategy
+    kind: int
+
+
+class Others(NamedTuple):
+    """Groups of agents: each of the `counts[g]` in group g draws its role from `weights[g]`."""
+
+    counts: Ints
+    weights: Floats
+
+    def cast(self, rng: np.random.Generator) -> Ints:
+        """Every agent's role for one episode, group by group."""
+        drawn = rng.multinomial(self.counts, self.weights)
+        return np.repeat(np.tile(np.arange(drawn.shape[1]), len(drawn)), drawn.ravel())
+
+
+class World(NamedTuple):
+    """The tasks, and how signals and times arise. Distributions are `cumulative` tables.
+
+    A signal's source is a kind of agent at work, the shared signal, or none, in that order.
+    """
+
+    answers: int
+    kinds: int
+    prior: Floats
+    truth: Ints
+    signals: Floats
+    min_time: float
+    gold_rate: float
+
+
+class Roles(NamedTuple):
+    """A table of roles. A role that switches names its `fallback`, which is a later row."""
+
+    source: Ints
+    reports: Floats
+    sure_report: Ints
+    median: Floats
+    sigma: Floats
+    delay: Floats
+    cost: Floats
+    fallback: Ints
+    every: Ints
+    above: Floats
+    for_good: Bools
+    switching: bool
+
+
+def roles_of(scenario: Scenario, strategies: Sequence[Strategy]) -> list[Role]:
+    """Each strategy for each kind of agent, kinds running fastest."""
+    kinds = range(len(scenario.crowd.abilities))
+    return [Role(strategy, kind) for strategy in strategies for kind in kinds]
+
+
+def kind_shares(scenario: Scenario) -> Floats:
+    return np.array([ability.share for ability in scenario.crowd.abilities.values()])
+
+
+def role_weights(scenario: Scenario, mixtures: Floats) -> Floats:
+    """Mixtures over strategies, as mixtures over their `roles_of`."""
+    weights = mixtures[..., None] * kind_shares(scenario)
+    return weights.reshape(*mixtures.shape[:-1], -1)
+
+
+def signal_table(scenario: Scenario) -> Floats:
+    """The chance of each signal, by source and state. No signal is always the first one."""
+    crowd = scenario.crowd
+    blank = np.zeros_like(crowd.shared_confusion)
+    blank[:, 0] = 1
+    at_work = [ability.confusion for ability in crowd.abilities.values()]
+    return np.stack([*at_work, crowd.shared_confusion, blank])
+
+
+def world_of(scenario: Scenario) -> World:
+    crowd = scenario.crowd
+    return World(
+        answers=len(crowd.answers),
+        kinds=len(crowd.abilities),
+        prior=cumulative(crowd.state_prior),
+        truth=crowd.state_truth,
+        signals=cumulative(signal_table(scenario)),
+        min_time=crowd.min_time,
+        gold_rate=scenario.mechanism.gold_rate,
+    )
+
+
+def with_fallbacks(scenario: Scenario, roles: Sequence[Role]) -> list[Role]:
+    """The roles, followed by those that they switch to."""
+    switches = [(role.strategy.switch, role.kind) for role in roles]
+    return [*roles, *(Role(scenario.strategy(to.to), kind) for to, kind in switches if to)]
+
+
+def report_table(scenario: Scenario, roles: Sequence[Role]) -> Floats:
+    """The chance of each report, by role and signal."""
+    return np.stack([role.strategy.report_matrix(scenario.crowd) for role in roles])
+
+
+def signal_sources(scenario: Scenario, roles: Sequence[Role]) -> Ints:
+    """Each role's row of `signal_table`."""
+    kinds = len(scenario.crowd.kinds) or 1
+    free = {"shared": kinds, "none": kinds + 1}
+    return np.array([free.get(strategy.signal, kind) for strategy, kind in roles])
+
+
+def effort_costs(scenario: Scenario, roles: Sequence[Role]) -> Floats:
+    costs = [ability.effort_cost for ability in scenario.crowd.abilities.values()]
+    return np.array([costs[kind] * strategy.works for strategy, kind in roles])
+
+
+def tabulate(scenario: Scenario, given: Sequence[Role]) -> Roles:
+    roles = with_fallbacks(scenario, given)
+    abilities = list(scenario.crowd.abilities.values())
+    reports = report_table(scenario, roles)
+    clocks = [
+        abilities[kind].solve_time if strategy.time == "solve" else None for strategy, kind in roles
+    ]
+    switches = [role.strategy.switch for role in roles]
+    switching = np.array([switch is not None for switch in switches])
+    return Roles(
+        source=signal_sources(scenario, roles),
+        reports=cumulative(reports),
+        sure_report=np.where(reports.max(-1) == 1, reports.argmax(-1), RANDOM_REPORT).ravel(),
+        median=np.array([clock.median if clock else 0.0 for clock in clocks]),
+        sigma=np.array([clock.sigma if clock else 0.0 for clock in clocks]),
+        delay=np.array([role.strategy.delay for role in roles], dtype=float),
+        cost=effort_costs(scenario, roles),
+        fallback=np.where(switching, len(given) + switching.cumsum() - 1, np.arange(len(roles))),
+        every=np.array([(switch and switch.every) or NEVER for switch in switches]),
+        above=np.array([standing_at(s.above) if s and s.above else math.inf for s in switches]),
+        for_good=np.array([bool(switch and switch.for_good) for switch in switches]),
+        switching=bool(switching.any()),
+    )
