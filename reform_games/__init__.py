@@ -1,1 +1,8 @@
-"""Equilibrium analysis of peer-based crowdsourcing rewards."""
+"""Equilibrium analysis of peer-based crowdsourcing rewards.
+
+Names load on first use, so that importing the package is instant.
+"""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

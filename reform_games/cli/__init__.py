@@ -1,1 +1,50 @@
-"""The `reform-games` command."""
+"""The `reform-games` command. Commands import what they need when they run, so help is instant."""
+
+import os
+import sys
+from typing import Annotated
+
+import typer
+
+from reform_games.cli import logs, payoffs, scenarios
+from reform_games.version import __version__
+
+app = typer.Typer(
+    help="Find out whether a crowdsourcing reward makes honest work the best strategy.",
+    add_completion=False,
+    no_args_is_help=True,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+for command in (
+    payoffs.payoffs,
+    payoffs.simulate,
+    logs.calibrate,
+    scenarios.init,
+):
+    app.command()(command)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        typer.echo(__version__)
+        raise typer.Exit
+
+
+@app.callback()
+def _program(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    pass
+
+
+def main() -> None:
+    # The matrices are small, and idle BLAS threads would spin against the engine's.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    for stream in (sys.stdout, sys.stderr):
+        if reconfigure := getattr(stream, "reconfigure", None):
+            reconfigure(errors="backslashreplace")
+    app()

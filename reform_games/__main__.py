@@ -1,0 +1,3 @@
+from reform_games.cli import main
+
+main()

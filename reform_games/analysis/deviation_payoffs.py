@@ -1,0 +1,72 @@
+"""What each strategy earns against a crowd."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Unpack
+
+from reform_games.analysis.frames import frame
+from reform_games.analysis.run import Result, RunOptions, Source, prepare
+from reform_games.empirical.opponents import checked_shares, mixture_of
+from reform_games.empirical.simulator import Simulator
+from reform_games.empirical.trial import Matchup, Payoff, Trial
+from reform_games.model.strategy import TRUSTWORTHY, Strategy
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+PayoffTable = dict[str, dict[str, Payoff]]
+
+
+@dataclass(frozen=True)
+class Payoffs(Result):
+    """`payoffs[strategy]` is a lone deviator's against the mixture `against`.
+
+    If no mixture was given, that is the trustworthy crowd, and `table[crowd][strategy]` has every
+    strategy against every one-strategy crowd.
+    """
+
+    against: dict[str, float]
+    payoffs: dict[str, Payoff]
+    table: PayoffTable | None
+
+    def to_frame(self) -> "pd.DataFrame":
+        mixture = ",".join(f"{name}={share:g}" for name, share in self.against.items())
+        return payoff_frame(self.table or {mixture: self.payoffs})
+
+
+def payoffs(
+    source: Source,
+    against: Mapping[str, float] | None = None,
+    *,
+    strategies: Iterable[str] | None = None,
+    **options: Unpack[RunOptions],
+) -> Payoffs:
+    """Each strategy's payoff when every other agent draws its strategy from `against`."""
+    run = prepare(source, **options)
+    probed = run.scenario.select(strategies)
+    table = payoff_table(run.simulator, probed) if against is None else None
+    mixture = {TRUSTWORTHY: 1.0} if against is None else dict(against)
+    row = (table or {}).get(TRUSTWORTHY) or payoffs_against(run.simulator, mixture, probed)
+    return Payoffs(*run.header, mixture, row, table)
+
+
+def payoffs_against(
+    simulator: Simulator, mixture: Mapping[str, float], probed: Mapping[str, Strategy]
+) -> dict[str, Payoff]:
+    crowd = simulator.scenario.select(mixture)
+    others = mixture_of(simulator.scenario, checked_shares(mixture, list(crowd)))
+    matchup = Matchup(simulator, list(crowd.values()), list(probed.values()))
+    return dict(zip(probed, Trial(matchup, others, "Measuring payoffs").payoffs(), strict=True))
+
+
+def payoff_table(simulator: Simulator, strategies: Mapping[str, Strategy]) -> PayoffTable:
+    """Every strategy against every one-strategy crowd, as `table[crowd][strategy]`."""
+    return {crowd: payoffs_against(simulator, {crowd: 1.0}, strategies) for crowd in strategies}
+
+
+def payoff_frame(table: PayoffTable) -> "pd.DataFrame":
+    return frame(
+        {"crowd": crowd, "strategy": name, **vars(payoff)}
+        for crowd, row in table.items()
+        for name, payoff in row.items()
+    )

@@ -1,0 +1,109 @@
+"""What every analysis starts from, and what every result records."""
+
+import os
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias, TypedDict
+
+from reform_games.empirical.simulator import DEFAULT_SEED, Simulator
+from reform_games.errors import InputError
+from reform_games.files import PathLike, marked_encoding
+from reform_games.model.scenario import Scenario
+from reform_games.model.scenario_file import BUNDLED, load_scenario
+
+if TYPE_CHECKING:
+    from reform_games.logs import Calibration, Columns, Log, LogSource
+
+Source: TypeAlias = "Scenario | Calibration | LogSource"
+
+_SCENARIO_LINE = re.compile(r"^\s*(\[(crowd|mechanism|strategies)\b|format\s*=)", re.MULTILINE)
+
+
+class RunOptions(TypedDict, total=False):
+    """The keyword arguments that every analysis takes.
+
+    `settings` changes dotted scenario keys, and `columns` names a log's columns. `precision` is
+    the half-width of a 95% interval in reward units (default: 1% of alpha), and `budget` the most
+    samples spent on one question. `jobs` is the number of threads, which changes no result.
+    """
+
+    settings: Mapping[str, Any] | None
+    columns: "Columns | None"
+    seed: int
+    precision: float | None
+    budget: int | None
+    jobs: int | None
+
+
+@dataclass(frozen=True)
+class Result:
+    """`calibration` is how the scenario was fitted, if it came from a log."""
+
+    scenario: Scenario = field(repr=False)
+    seed: int
+    calibration: "Calibration | None" = field(repr=False)
+
+
+class Run(NamedTuple):
+    simulator: Simulator
+    calibration: "Calibration | None" = None
+    log: "Log | None" = None
+
+    @property
+    def scenario(self) -> Scenario:
+        return self.simulator.scenario
+
+    @property
+    def header(self) -> tuple[Scenario, int, "Calibration | None"]:
+        """The fields of `Result`."""
+        return self.scenario, self.simulator.seed, self.calibration
+
+
+def prepare(
+    source: Source,
+    settings: Mapping[str, Any] | None = None,
+    columns: "Columns | None" = None,
+    seed: int = DEFAULT_SEED,
+    precision: float | None = None,
+    budget: int | None = None,
+    jobs: int | None = None,
+) -> Run:
+    """Load a scenario, or calibrate one to a log."""
+    calibration = log = None
+    if isinstance(source, Scenario):
+        scenario = source.with_settings(settings) if settings else source
+    elif isinstance(source, str | os.PathLike) and is_scenario_file(source):
+        scenario = load_scenario(source, settings)
+    else:
+        from reform_games.logs import Calibration, calibrate, read_log
+
+        if isinstance(source, Calibration):
+            calibration, scenario = source, source.scenario.with_settings(settings or {})
+        else:
+            log = read_log(source, columns)
+            calibration = calibrate(log, settings=settings, seed=seed)
+            scenario = calibration.scenario
+    if columns and log is None:
+        raise InputError("columns are for a log, and this input is a scenario; leave them out")
+    return Run(Simulator(scenario, seed, precision, jobs, budget), calibration, log)
+
+
+def is_scenario_file(source: PathLike) -> bool:
+    path = Path(source)
+    if path.suffix.lower() == ".nfg":
+        raise InputError(f"{source}: is a game; this needs a scenario or a log (or use `solve`)")
+    if path.suffix.lower() == ".toml" or str(source) in BUNDLED:
+        return True
+    if not path.suffix and not path.exists():
+        raise InputError(
+            f"{source}: no such file or bundled scenario; check the path, or name one of: "
+            + ", ".join(BUNDLED)
+        )
+    try:
+        with path.open("rb") as file:
+            head = file.read(8192)
+    except OSError:
+        return False
+    return bool(_SCENARIO_LINE.search(head.decode(marked_encoding(head) or "utf-8", "ignore")))

@@ -1,0 +1,124 @@
+"""What happens to a whole crowd, round by round."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Unpack
+
+import numpy as np
+
+from reform_games.analysis.frames import frame
+from reform_games.analysis.run import Result, RunOptions, Source, prepare
+from reform_games.empirical.literal import LiteralCrowd
+from reform_games.empirical.moments import Moments
+from reform_games.empirical.simulator import FEWEST_SAMPLES, Simulator
+from reform_games.empirical.trial import Payoff
+from reform_games.engine.deviators import sample_episodes
+from reform_games.errors import InputError
+from reform_games.model.estimate import Estimate
+from reform_games.model.strategy import TRUSTWORTHY
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+MAX_EPISODES = 10**8
+MAX_LOG_ROWS = 5_000_000
+
+
+@dataclass(frozen=True)
+class Simulation(Result):
+    """`strategies[name]` is a mean over rounds, and `rounds[name]` each round's mean reward.
+
+    `reports` counts the reports simulated, late ones too.
+    """
+
+    profile: dict[str, int]
+    episodes: int
+    reports: int
+    strategies: dict[str, Payoff]
+    rounds: dict[str, tuple[Estimate, ...]] = field(repr=False)
+
+    def to_frame(self) -> "pd.DataFrame":
+        """A row for each round and strategy."""
+        return frame(
+            {"round": number, "strategy": name, "reward": reward}
+            for name, rewards in self.rounds.items()
+            for number, reward in enumerate(rewards, 1)
+        )
+
+    def to_log(self) -> "pd.DataFrame":
+        """One more episode as a crowd log, with each report's strategy and reward.
+
+        Late reports are left out. `gold` is every task's true answer.
+        """
+        import pandas as pd
+
+        crowd = self.scenario.crowd
+        if crowd.agents * crowd.rounds * self.scenario.batch > MAX_LOG_ROWS:
+            raise InputError(f"the log would pass the limit of {MAX_LOG_ROWS:,} rows; lower rounds")
+        literal = LiteralCrowd(Simulator(self.scenario, self.seed), self.profile)
+        records = list(literal.watch(0))
+        task, agent, answer, truth, time, reward, *_ = map(
+            np.concatenate, zip(*records, strict=True)
+        )
+        number = np.repeat(np.arange(len(records)), [len(record.task) for record in records])
+        return pd.DataFrame(
+            {
+                "round": number + 1,
+                "task": number * crowd.tasks * self.scenario.batch + task + 1,
+                "worker": agent + 1,
+                "label": pd.Categorical.from_codes(answer, pd.Index(crowd.answers)),
+                "seconds": time,
+                "gold": pd.Categorical.from_codes(truth, pd.Index(crowd.answers)),
+                "strategy": np.array(list(self.profile), dtype=object)[literal.strategy_of[agent]],
+                "reward": reward,
+            }
+        )
+
+
+def simulate(
+    source: Source,
+    profile: Mapping[str, float] | None = None,
+    *,
+    episodes: int | None = None,
+    **options: Unpack[RunOptions],
+) -> Simulation:
+    """Play whole episodes with `profile[name]` agents on each strategy (default: all trustworthy).
+
+    Without `episodes`, it plays until each strategy's mean reward has the precision asked for.
+    """
+    run = prepare(source, **options)
+    simulator, crowd = run.simulator, run.scenario.crowd
+    if episodes is not None and not 2 <= episodes <= MAX_EPISODES:
+        raise InputError(
+            f"episodes must be from 2, for an error bar, to the limit of {MAX_EPISODES:,}, "
+            f"not {episodes}"
+        )
+    literal = LiteralCrowd(simulator, {TRUSTWORTHY: crowd.agents} if profile is None else profile)
+    episode_reports = crowd.agents * crowd.rounds * run.scenario.batch
+    overall, by_round = Moments(), Moments()
+    sample = sample_episodes(run.scenario)
+    wanted = episodes or 2 * FEWEST_SAMPLES * sample
+    while wanted > overall.count:
+        simulator.warn_if_long((wanted - overall.count) * episode_reports)
+        for played in literal.play(range(overall.count, wanted)):
+            reward, cost = played.mean(axis=1).transpose(2, 0, 1)
+            overall.add(np.stack([reward, reward - cost], axis=-1))
+            by_round.add(played[..., 0])
+        widest = max(overall.estimate(index, 0).half_width for index in range(len(literal.profile)))
+        if episodes is None:
+            wanted = simulator.samples_needed(wanted // sample, widest) * sample
+    names = list(enumerate(literal.profile))
+    return Simulation(
+        *run.header,
+        profile=literal.profile,
+        episodes=wanted,
+        reports=wanted * episode_reports,
+        strategies={
+            name: Payoff(overall.estimate(index, 0), overall.estimate(index, 1))
+            for index, name in names
+        },
+        rounds={
+            name: tuple(by_round.estimate(number, index) for number in range(crowd.rounds))
+            for index, name in names
+        },
+    )

@@ -1,0 +1,45 @@
+"""`calibrate`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from reform_games.cli import options as opt
+from reform_games.cli.session import output, running
+
+
+def calibrate(
+    log: opt.LogFile,
+    out: Annotated[
+        Path | None, Option(metavar="PATH", help="Write the scenario as an editable TOML file.")
+    ] = None,
+    workers: Annotated[
+        Path | None, Option(metavar="PATH", help="Write every worker's profile as a table.")
+    ] = None,
+    settings: opt.Settings = None,
+    columns: opt.Columns = None,
+    plugins: opt.Plugins = None,
+    seed: opt.Seed = 0,
+    as_json: opt.Json = False,
+) -> None:
+    """Which scenario fits this log?"""
+    with running(plugins, reads=[log], writes=[out, workers]):
+        from reform_games.logs import calibrate
+        from reform_games.model.scenario_file import save_scenario
+        from reform_games.report.calibration_blocks import calibration_blocks, scenario_comment
+        from reform_games.report.table_files import check_table_path, write_table
+
+        if workers:
+            check_table_path(workers)
+        result = calibrate(
+            log,
+            columns=opt.parse_columns(columns),
+            settings=opt.parse_settings(settings),
+            seed=seed,
+        )
+        if out:
+            save_scenario(result.scenario, out, scenario_comment(result))
+        if workers:
+            write_table(result.workers.to_frame(), workers)
+    output(result, as_json, calibration_blocks)

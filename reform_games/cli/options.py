@@ -1,0 +1,105 @@
+"""The options that commands share, and how their text is read."""
+
+import re
+import tomllib
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Option
+
+from reform_games.errors import InputError
+
+if TYPE_CHECKING:
+    from reform_games.analysis.run import RunOptions
+
+Input = Annotated[str, Argument(metavar="INPUT", help="A scenario file, a crowd log, or `paper`.")]
+LogFile = Annotated[str, Argument(metavar="LOG", help="A crowd log, as the platform exports it.")]
+Json = Annotated[bool, Option("--json", help="Print one JSON document instead of text.")]
+Seed = Annotated[int, Option(metavar="N", help="The same seed gives the same result.")]
+Settings = Annotated[
+    list[str] | None,
+    Option(
+        "--set", metavar="KEY=VALUE", help="Change a setting, as in crowd.tasks=50; repeatable."
+    ),
+]
+Strategies = Annotated[
+    str | None,
+    Option(metavar="A,B,C", help="The strategies in play. [default: the usual five and your own]"),
+]
+Precision = Annotated[
+    float | None,
+    Option(metavar="H", help="Half-width of a 95% interval, in reward. [default: 1% of alpha]"),
+]
+Budget = Annotated[
+    int | None, Option(metavar="N", help="The most samples for one question, before `undecided`.")
+]
+Jobs = Annotated[int | None, Option(metavar="N", help="Threads. [default: one a core]")]
+Columns = Annotated[
+    str | None,
+    Option(metavar="ROLE=NAME,...", help="A log's task, worker, label, seconds, round or gold."),
+]
+Plugins = Annotated[
+    list[Path] | None,
+    Option("--plugin", metavar="FILE.py", help="Run this file to load its plug-ins; repeatable."),
+]
+
+
+def run_options(
+    settings: list[str] | None,
+    columns: str | None,
+    seed: int,
+    precision: float | None,
+    budget: int | None,
+    jobs: int | None,
+) -> "RunOptions":
+    return {
+        "settings": parse_settings(settings),
+        "columns": parse_columns(columns),
+        "seed": seed,
+        "precision": precision,
+        "budget": budget,
+        "jobs": jobs,
+    }
+
+
+def parse_settings(settings: list[str] | None) -> dict[str, Any]:
+    pairs = (split_pair(text, "--set", "crowd.tasks=50") for text in settings or ())
+    return {key: parse_value(value) for key, value in pairs}
+
+
+def parse_value(text: str) -> Any:
+    """A TOML value, or else the text itself. Nothing at all restores the default."""
+    try:
+        return tomllib.loads(f"value = {text}")["value"] if text else None
+    except (tomllib.TOMLDecodeError, RecursionError):
+        return text
+
+
+def parse_columns(text: str | None) -> dict[str, str] | None:
+    return None if text is None else _parse_pairs(text, "--columns", "task=HITId,label=Answer")
+
+
+def parse_amounts(text: str | None, option: str, example: str) -> dict[str, float] | None:
+    """`a=0.6,b=0.4` as numbers by name."""
+    if text is None:
+        return None
+    pairs = _parse_pairs(text, option, example)
+    try:
+        return {name: float(value) for name, value in pairs.items()}
+    except ValueError:
+        raise InputError(f"{option} {text}: each name needs a number, as in {example}") from None
+
+
+def split_pair(text: str, option: str, example: str) -> tuple[str, str]:
+    name, equals, value = text.partition("=")
+    if not equals or not name.strip():
+        raise InputError(f"{option} {text}: write name=value, as in {example}")
+    return name.strip(), value.strip()
+
+
+def _parse_pairs(text: str, option: str, example: str) -> dict[str, str]:
+    # A comma starts a new pair only if a name and "=" follow, so a column's name may hold one.
+    pairs = [split_pair(part, option, example) for part in re.split(r",(?=[^,]*=)", text)]
+    if len(dict(pairs)) < len(pairs):
+        raise InputError(f"{option} {text}: a name is given twice; give each once")
+    return dict(pairs)

@@ -1,0 +1,88 @@
+"""`payoffs` and `simulate`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from reform_games.cli import options as opt
+from reform_games.cli.session import output, running
+
+
+def payoffs(
+    source: opt.Input,
+    against: Annotated[
+        str | None,
+        Option(metavar="NAME=SHARE,...", help="The crowd. [default: each strategy in turn]"),
+    ] = None,
+    out: Annotated[
+        Path | None, Option(metavar="PATH", help="Write the table: .csv, .md, .tex, .xlsx.")
+    ] = None,
+    strategies: opt.Strategies = None,
+    settings: opt.Settings = None,
+    columns: opt.Columns = None,
+    plugins: opt.Plugins = None,
+    precision: opt.Precision = None,
+    budget: opt.Budget = None,
+    seed: opt.Seed = 0,
+    jobs: opt.Jobs = None,
+    as_json: opt.Json = False,
+) -> None:
+    """What does each strategy earn against a crowd?"""
+    with running(plugins, reads=[source], writes=[out]):
+        from reform_games.analysis.deviation_payoffs import payoffs
+        from reform_games.report.payoff_blocks import payoff_blocks
+        from reform_games.report.table_files import check_table_path, write_table
+
+        if out:
+            check_table_path(out)
+        mixture = opt.parse_amounts(against, "--against", "trustworthy=0.6,random=0.4")
+        options = opt.run_options(settings, columns, seed, precision, budget, jobs)
+        result = payoffs(source, mixture, strategies=strategies, **options)
+        if out:
+            write_table(result.to_frame(), out)
+    output(result, as_json, payoff_blocks)
+
+
+def simulate(
+    source: opt.Input,
+    profile: Annotated[
+        str | None,
+        Option(
+            metavar="NAME=COUNT,...", help="Agents on each strategy. [default: all trustworthy]"
+        ),
+    ] = None,
+    episodes: Annotated[
+        int | None, Option(metavar="N", help="[default: as many as the precision needs]")
+    ] = None,
+    out: Annotated[
+        Path | None, Option(metavar="PATH", help="Write each round's mean rewards as a table.")
+    ] = None,
+    log: Annotated[
+        Path | None, Option(metavar="PATH", help="Write one episode's reports as a crowd log.")
+    ] = None,
+    settings: opt.Settings = None,
+    columns: opt.Columns = None,
+    plugins: opt.Plugins = None,
+    precision: opt.Precision = None,
+    budget: opt.Budget = None,
+    seed: opt.Seed = 0,
+    jobs: opt.Jobs = None,
+    as_json: opt.Json = False,
+) -> None:
+    """What happens to a whole crowd, round by round?"""
+    with running(plugins, reads=[source], writes=[out, log]):
+        from reform_games.analysis.simulation import simulate
+        from reform_games.report.payoff_blocks import simulation_blocks
+        from reform_games.report.table_files import check_table_path, write_table
+
+        for path in filter(None, (out, log)):
+            check_table_path(path)
+        counts = opt.parse_amounts(profile, "--profile", "trustworthy=450,random=300")
+        options = opt.run_options(settings, columns, seed, precision, budget, jobs)
+        result = simulate(source, counts, episodes=episodes, **options)
+        if log:
+            write_table(result.to_log(), log)
+        if out:
+            write_table(result.to_frame(), out)
+    output(result, as_json, simulation_blocks)

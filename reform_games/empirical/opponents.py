@@ -1,0 +1,39 @@
+"""Who a deviator plays against: a mixture, or fixed numbers on each strategy."""
+
+import math
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from reform_games.arrays import Floats
+from reform_games.engine.roles import Others, role_weights
+from reform_games.errors import InputError
+from reform_games.model.scenario import Scenario
+from reform_games.model.table import SUM_TOLERANCE
+
+
+def mixture_of(scenario: Scenario, shares: ArrayLike) -> Others:
+    """Each other agent draws its strategy from `shares`, which may hold many mixtures."""
+    mixtures = np.asarray(shares, dtype=float)
+    weights = role_weights(scenario, mixtures / mixtures.sum(axis=-1, keepdims=True))
+    return Others(np.array([scenario.crowd.agents - 1]), weights[..., None, :])
+
+
+def counts_of(scenario: Scenario, counts: ArrayLike) -> Others:
+    """So many agents on each strategy. A deviator's opponents number one fewer than the crowd."""
+    numbers = np.asarray(counts, dtype=np.int64)
+    return Others(numbers[numbers > 0], role_weights(scenario, np.eye(len(numbers))[numbers > 0]))
+
+
+def checked_shares(shares: Mapping[str, float], names: Sequence[str]) -> Floats:
+    """A user's mixture, in the order of `names`."""
+    for name, share in shares.items():
+        if name not in names:
+            raise InputError(f"the mixture has {name!r}, which is not among the strategies; add it")
+        if not (math.isfinite(share) and share >= 0):
+            raise InputError(f"the share of {name} must be from 0 to 1, not {share}")
+    total = sum(shares.values())
+    if abs(total - 1) > SUM_TOLERANCE:
+        raise InputError(f"the shares of the mixture sum to {total:g}; make them sum to 1")
+    return np.array([shares.get(name, 0.0) / total for name in names])

@@ -1,0 +1,40 @@
+"""Spreading independent pieces of work over threads."""
+
+import os
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from typing import TypeVar
+
+from reform_games.empirical.progress import advance
+from reform_games.errors import InputError
+
+MAX_JOBS = 256
+
+_Item = TypeVar("_Item")
+_Result = TypeVar("_Result")
+
+
+def thread_count(jobs: int | None) -> int:
+    if jobs is None:
+        allowed = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else None
+        return min(allowed or os.cpu_count() or 1, MAX_JOBS)
+    if not 1 <= jobs <= MAX_JOBS:
+        raise InputError(f"jobs must be from 1 to the limit of {MAX_JOBS}, not {jobs}")
+    return jobs
+
+
+def in_order(
+    work: Callable[[_Item], _Result], items: Sequence[_Item], jobs: int, what: str
+) -> Iterator[_Result]:
+    """The results in the items' order, with only a few held at a time."""
+    pool = ThreadPoolExecutor(jobs)
+    pending: deque[Future[_Result]] = deque()
+    try:
+        for done in range(len(items)):
+            while len(pending) < 4 * jobs and done + len(pending) < len(items):
+                pending.append(pool.submit(work, items[done + len(pending)]))
+            yield pending.popleft().result()
+            advance(what, done + 1, len(items))
+    finally:
+        pool.shutdown(wait=False, cancel_futures=True)

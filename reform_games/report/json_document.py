@@ -1,0 +1,44 @@
+"""Results as JSON: a field's name is its key."""
+
+import json
+import math
+from collections.abc import Mapping
+from dataclasses import fields, is_dataclass
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from reform_games.model.scenario import Scenario
+from reform_games.version import __version__
+
+# A result that only mentions its calibration has the scenario already, and no need of names.
+_LEFT_OUT_OF_CALIBRATION = ("scenario", "workers")
+
+
+def to_json(result: object) -> str:
+    """One document for any result, with the version. A field with `json` False is left out."""
+    return json.dumps({"version": __version__, **plain(result)}, indent=2, allow_nan=False)
+
+
+def plain(value: Any, left_out: tuple[str, ...] = ()) -> Any:
+    if isinstance(value, Scenario):
+        return value.to_dict()
+    if is_dataclass(value):
+        return {
+            field.name: plain(
+                getattr(value, field.name),
+                _LEFT_OUT_OF_CALIBRATION if field.name == "calibration" else (),
+            )
+            for field in fields(value)
+            if field.metadata.get("json", True) and field.name not in left_out
+        }
+    if isinstance(value, Mapping):
+        return {str(key): plain(item) for key, item in value.items()}
+    if isinstance(value, np.ndarray | np.generic):
+        return plain(value.tolist())
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    if isinstance(value, float | Fraction):
+        return float(value) if math.isfinite(value) else None
+    return value

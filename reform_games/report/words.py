@@ -1,0 +1,42 @@
+"""Numbers and users' names, as every output writes them."""
+
+import math
+from collections.abc import Iterable
+
+from reform_games.model.estimate import Estimate
+
+
+def printable(text: object) -> str:
+    """The text with its control characters spelled out, so that it cannot steer a terminal."""
+    return "".join(
+        letter if letter.isprintable() else letter.encode("unicode_escape").decode()
+        for letter in str(text)
+    )
+
+
+def number(value: float) -> str:
+    """Four significant digits, and no exponent in the everyday range."""
+    return f"{value:,.0f}" if 1e4 <= abs(value) < 1e12 else f"{value + 0.0:.4g}"
+
+
+def interval(estimate: Estimate) -> str:
+    """`17.71 ± 0.04`: the mean and the half-width of its 95% interval. Exact values stand alone."""
+    width = estimate.half_width
+    if width <= 1e-12 * abs(estimate.mean):
+        return number(estimate.mean)
+    if width < 1e-5:
+        return f"{estimate.mean:.3g} ± {width:.1g}"
+    # One digit of the width, or two if the first is a 1.
+    places = max(-math.floor(math.log10(width / 2)), 0)
+    return f"{round(estimate.mean, places) + 0.0:,.{places}f} ± {width:,.{places}f}"
+
+
+def percent(share: float) -> str:
+    """Three digits, with more rather than round a part up to the whole."""
+    text = f"{100 * share:.3g}"
+    return f"{100 * share:.6g}%" if text == "100" else f"{text}%"
+
+
+def listing(items: Iterable[str], last: str = "and") -> str:
+    *first, final = items
+    return f"{', '.join(first)} {last} {final}" if first else final
