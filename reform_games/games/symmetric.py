@@ -110,13 +110,14 @@ class SymmetricGame:
 
     def to_normal_form(self) -> NormalFormGame:
         size, players = len(self.strategies), self.players
+        mend = "keep it as a SymmetricGame, or use fewer players"
+        if players > tables.MAX_PLAYERS:
+            raise InputError(f"a normal form holds at most {tables.MAX_PLAYERS} players; {mend}")
         tables.check_size(
             players * size**players,
             f"the normal form of {players:,} players with {size} strategies",
-            "keep it as a SymmetricGame, or use fewer players",
+            mend,
         )
-        if players > tables.MAX_PLAYERS:
-            raise InputError(f"a normal form holds at most {tables.MAX_PLAYERS} players")
         row_of = {tuple(counts): row for row, counts in enumerate(self.counts.tolist())}
         others = (size,) * (players - 1)
         rows = [row_of[tuple(map(each.count, range(size)))] for each in np.ndindex(others)]

@@ -82,7 +82,9 @@ class Populations:
         return self.names.index(name)
 
     def read(self, shares: Shares) -> Floats:
-        """A user's state or states, checked."""
+        """A user's state, rows of states, or profile with a mixture for each player, checked."""
+        if isinstance(shares, list | tuple) and tuple(map(np.size, shares)) == self.sizes:
+            shares = np.hstack(shares)
         if isinstance(shares, Mapping):
             states = np.zeros(self.width)
             states[[self.index(name) for name in shares]] = list(shares.values())

@@ -22,20 +22,9 @@ def search_supports(populations: Populations, starts: Floats, tolerance: float) 
     inner = loose[populations.regret(loose) <= tolerance]
     inner = inner[_spread_over(inner, inner > 0)]
     points = np.concatenate([firm, inner])
-    groups = connected(len(points), _links(populations, points, tolerance))
+    groups = _groups(populations, points, tolerance)
     sets = [(points[group], np.array(group) < len(firm)) for group in groups]
     return [found[corner] if corner.any() else _outermost(found) for found, corner in sets]
-
-
-def connected(count: int, links: list[tuple[int, int]]) -> list[list[int]]:
-    """The connected sets of `range(count)`, in order of their first members."""
-    if not links:
-        return [[each] for each in range(count)]
-    import networkx as nx
-
-    graph: nx.Graph[int] = nx.empty_graph(count)
-    graph.add_edges_from(links)
-    return sorted(sorted(group) for group in nx.connected_components(graph))
 
 
 def _spread_over(states: Floats, kinds: Bools) -> Ints:
@@ -50,7 +39,7 @@ def _outermost(states: Floats) -> Floats:
     """The two states farthest apart, or one if they are all but the same, as at a double root."""
     apart = np.abs(states[:, None] - states).max(axis=2)
     pair = np.unravel_index(apart.argmax(), apart.shape)
-    return states[np.array(pair if apart.max() > 1e-3 else [0])]
+    return states.take(pair if apart.max() > 1e-3 else [0], axis=0)
 
 
 def distinct(states: Floats) -> Floats:
@@ -84,26 +73,42 @@ def _corners(populations: Populations, states: Floats) -> Floats:
     return np.concatenate(corners)
 
 
-def _links(populations: Populations, points: Floats, tolerance: float) -> list[tuple[int, int]]:
-    """Pairs of points joined by equilibria, along their chord or a curve beside it."""
-    # Whatever is played on the way must earn the mean at both ends.
+def _groups(populations: Populations, points: Floats, tolerance: float) -> list[list[int]]:
+    """The points in connected sets, by flood fill."""
+    # Whatever is played on the way between two points must earn the mean at both.
     behind = np.abs(populations.gains(points)) > 100 * populations.tie
     used = points > 0
-    clash = used.astype(np.float32) @ behind.T.astype(np.float32) > 0
-    pairs = np.argwhere(np.triu(~clash & ~clash.T, k=1))
-    ends = points[pairs]
-    chords = ends[:, :1] * (1 - _ALONG) + ends[:, 1:] * _ALONG
+    alone = np.ones(len(points), bool)
+    groups = []
+    while alone.any():
+        group = [int(alone.argmax())]
+        alone[group] = False
+        for member in group:
+            clash = (used & behind[member] | behind & used[member]).any(axis=1)
+            if (others := np.flatnonzero(alone & ~clash)).size:
+                others = others[_joined(populations, points[member], points[others], tolerance)]
+                alone[others] = False
+                group.extend(others.tolist())
+        groups.append(sorted(group))
+    return groups
+
+
+def _joined(populations: Populations, point: Floats, others: Floats, tolerance: float) -> Bools:
+    """Which of the others equilibria join to the point, along their chord or a curve beside it."""
+    chords = point * (1 - _ALONG) + others[:, None] * _ALONG
     gains = populations.gains(chords)
     level = (np.abs(gains) * (chords > 0)).max(axis=(1, 2)) <= 100 * populations.tie
-    joined = level & (gains.max(axis=(1, 2)) <= tolerance)
+    joined: Bools = level & (gains.max(axis=(1, 2)) <= tolerance)
     # A curve must leave one end and reach the other, so it may stray less the nearer it is.
-    length = np.abs(ends[:, 0] - ends[:, 1]).max(axis=1)
+    length = np.abs(others - point).max(axis=1)
     curved = np.flatnonzero(~joined)
     for stop, along in enumerate(_ALONG[:, 0]):
+        if not curved.size:
+            break
         roots = find_roots(populations, chords[curved, stop])
         strayed = np.abs(roots.states - chords[curved, stop]).max(axis=1)
         near = strayed <= 2 * min(along, 1 - along) * length[curved]
         settled = roots.found & roots.flat & (populations.regret(roots.states) <= tolerance)
         curved = curved[near & settled]
     joined[curved] = True
-    return [(one, other) for one, other in pairs[joined].tolist()]
+    return joined

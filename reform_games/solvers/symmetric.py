@@ -116,7 +116,8 @@ def _starts(
         on_face = payoffs[~(bits & ~mask).any(axis=1)]
         if not _hopeless(on_face, support, tolerance, populations.tie):
             spread = np.ptp(payoffs[(bits == mask).all(axis=1)][:, support], axis=1)
-            fixed = 1 + support.sum()
+            # Among many strategies, the large supports are too many to start at every vertex.
+            fixed = 1 + support.sum() * (width <= 6 or support.sum() <= 4)
             starts += [face[:fixed], face[fixed + spread[fixed:].argsort()[:_PROMISING_STARTS]]]
     return np.concatenate(starts)
 

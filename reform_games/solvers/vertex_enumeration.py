@@ -11,7 +11,6 @@ from numpy.typing import NDArray
 from reform_games.games.normal_form import NormalFormGame
 from reform_games.solvers.polytope import Table, TooLargeError, crossing, most_vertices, vertices
 from reform_games.solvers.pure import undominated
-from reform_games.solvers.support_search import connected
 
 MAX_STRATEGIES = 1_000
 MAX_SHORTER_SIDE = 14
@@ -51,15 +50,20 @@ def enumerate_equilibria(game: NormalFormGame) -> list[list[Profile]]:
             )
         )
     profiles.sort(key=lambda profile: (-sum(each.count(0) for each in profile), _negated(profile)))
-    # Two extreme equilibria that share one player's mixture are joined by a segment.
-    links = []
-    for player in {first, second}:
+    return [profiles] if first == second else _connected_sets(profiles, first, second)
+
+
+def _connected_sets(profiles: list[Profile], first: int, second: int) -> list[list[Profile]]:
+    """Two extreme equilibria that share one player's mixture are joined by a segment."""
+    import networkx as nx
+
+    graph: nx.Graph[int] = nx.empty_graph(len(profiles))
+    for player in (first, second):
         seen: dict[Mixture, int] = {}
         for index, profile in enumerate(profiles):
-            earlier = 0 if first == second else seen.setdefault(profile[player], index)
-            if earlier != index:
-                links.append((earlier, index))
-    return [[profiles[index] for index in group] for group in connected(len(profiles), links)]
+            graph.add_edge(seen.setdefault(profile[player], index), index)
+    groups = sorted(map(sorted, nx.connected_components(graph)))
+    return [[profiles[index] for index in group] for group in groups]
 
 
 def _extreme_pairs(

@@ -74,7 +74,7 @@ def test_agents_revise_one_at_a_time():
 
 
 def test_fictitious_play_nears_the_value_of_a_zero_sum_game():
-    paths = trajectories(PENNIES, [1, 0, 0, 1], "fictitious_play")
+    paths = trajectories(PENNIES, [[1, 0], [0, 1]], "fictitious_play")
     np.testing.assert_allclose(paths.shares[0, -1], 0.5, atol=0.03)
 
 
