@@ -1,5 +1,9 @@
+from .analysis.coalitions import Collusion as Collusion
+from .analysis.coalitions import check_collusion as check_collusion
 from .analysis.deviation_payoffs import Payoffs as Payoffs
 from .analysis.deviation_payoffs import payoffs as payoffs
+from .analysis.nic import Nic as Nic
+from .analysis.nic import check_nic as check_nic
 from .analysis.simulation import Simulation as Simulation
 from .analysis.simulation import simulate as simulate
 from .empirical.trial import Payoff as Payoff
@@ -20,5 +24,6 @@ from .model.scenario import Scenario as Scenario
 from .model.scenario_file import init as init
 from .model.scenario_file import load_scenario as load_scenario
 from .model.scenario_file import save_scenario as save_scenario
+from .model.strategy import Strategy as Strategy
 from .report.json_document import to_json as to_json
 from .version import __version__ as __version__

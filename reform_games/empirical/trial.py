@@ -23,6 +23,11 @@ class Payoff:
     utility: Estimate
 
 
+def tied(differences: Floats, size: Floats | float) -> Floats:
+    """Differences of exact values of that size, with what is only rounding set to 0."""
+    return np.where(np.abs(differences) <= 10 * ROUNDING * size, 0.0, differences)
+
+
 class Matchup:
     """`probed` strategies as lone deviators among agents who play the `crowd` strategies.
 
@@ -73,9 +78,19 @@ class Trial:
         return self._matchup.over_kinds(np.array(self._samples))[..., 0]
 
     @property
+    def cost(self) -> Floats:
+        return self._matchup.over_kinds(np.array(self._samples))[..., 1]
+
+    @property
     def utility(self) -> Floats:
-        values = self._matchup.over_kinds(np.array(self._samples))
-        return values[..., 0] - values[..., 1]
+        return self.reward - self.cost
+
+    @property
+    def gains(self) -> Floats:
+        """Each strategy's utility less the first one's. An exact tie is exactly 0."""
+        reward, saved = self.reward, self.cost[:, :1] - self.cost
+        gains = reward - reward[:, :1] + saved
+        return tied(gains, np.abs(reward) + np.abs(reward[:, :1])) if self.exact else gains
 
     def extend(self, count: int) -> "Trial":
         """Sample until there are `count` samples."""
@@ -101,6 +116,15 @@ class Trial:
         """Lower and upper bounds on each column's mean; each fails with chance `risk`."""
         reach = 0.0 if self.exact else student_quantile(len(samples), risk) * self.stderr(samples)
         return samples.mean(axis=0) - reach, samples.mean(axis=0) + reach
+
+    def sign(self, quantity: Callable[["Trial"], Floats], risk: float) -> int | None:
+        """Sample until the sign of a quantity is clear; None if the budget ends first."""
+        looks = self._simulator.looks()
+        for count in looks:
+            low, high = self.bounds(quantity(self.extend(count)), risk / len(looks))
+            if low > 0 or high < 0 or self.exact:
+                return int(np.sign(low))
+        return None
 
     def stderr(self, samples: Floats) -> Floats:
         if self.exact:

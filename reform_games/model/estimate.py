@@ -1,5 +1,6 @@
 """A number with its error."""
 
+import math
 from dataclasses import dataclass
 from typing import Self
 
@@ -33,6 +34,11 @@ class Estimate:
     def from_moments(cls, mean: float, stderr: float, count: int) -> Self:
         reach = student_quantile(count, 0.025) * stderr if stderr else 0.0
         return cls(float(mean) + 0.0, float(stderr), float(mean - reach), float(mean + reach))
+
+    def minus(self, other: Self) -> Self:
+        """The difference from an independent estimate."""
+        mean, reach = self.mean - other.mean, math.hypot(self.half_width, other.half_width)
+        return type(self)(mean, math.hypot(self.stderr, other.stderr), mean - reach, mean + reach)
 
     @property
     def half_width(self) -> float:

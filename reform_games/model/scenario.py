@@ -61,6 +61,10 @@ class Scenario(Table):
             raise InputError("no strategy is named; name at least one")
         return {name: self.strategy(name) for name in chosen}
 
+    def takes_no_effort(self, strategy: Strategy) -> bool:
+        switch = strategy.switch
+        return not (strategy.works or (switch and self.strategy(switch.to).works))
+
     @property
     def batch(self) -> int:
         """The tasks that a group shares in a round."""

@@ -67,6 +67,9 @@ class Strategy(Table):
     def works(self) -> bool:
         return self.signal == "own"
 
+    def delayed_by(self, delay: float) -> Self:
+        return self.model_copy(update={"delay": delay})
+
     def report_matrix(self, crowd: Crowd) -> Floats:
         """The probability of each report (column) on each signal (row)."""
         rows = _report_rows(self.report, crowd)
@@ -76,6 +79,11 @@ class Strategy(Table):
                 'answer, a list of probabilities, "marginal" or "uniform"'
             )
         return rows
+
+
+def always(answer: str, crowd: Crowd) -> object:
+    """The `report` that gives one answer, even if that answer is called "first" or the like."""
+    return [float(each == answer) for each in crowd.answers] if answer in REPORT_WORDS else answer
 
 
 def built_in_strategies(crowd: Crowd) -> dict[str, Strategy]:

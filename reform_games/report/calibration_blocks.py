@@ -56,7 +56,7 @@ def calibration_blocks(calibration: "Calibration") -> Iterator[Block]:
             strict=True,
         )
         yield Table(
-            f"The {len(common)} commonest of {crowd.states} hidden states, and the chance of each answer",
+            f"The {len(common)} commonest of {crowd.states} hidden states: each answer's chance",
             ["truth", "share", *crowd.answers],
             [
                 [crowd.answers[truth], percent(prior), *(f"{chance:.2f}" for chance in row)]

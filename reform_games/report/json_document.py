@@ -8,6 +8,7 @@ from fractions import Fraction
 from typing import Any
 
 import numpy as np
+from pydantic import BaseModel
 
 from reform_games.model.scenario import Scenario
 from reform_games.version import __version__
@@ -24,6 +25,8 @@ def to_json(result: object) -> str:
 def plain(value: Any, left_out: tuple[str, ...] = ()) -> Any:
     if isinstance(value, Scenario):
         return value.to_dict()
+    if isinstance(value, BaseModel):
+        return value.model_dump(mode="json", exclude_none=True)
     if is_dataclass(value):
         return {
             field.name: plain(

@@ -1,0 +1,147 @@
+"""Coalitions: can some agents do better together, on one strategy that takes no effort?"""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import Literal, Unpack
+
+import numpy as np
+
+from reform_games.analysis.coalition_curve import CoalitionPoint, Curve, Test, Threshold
+from reform_games.analysis.contest import Contest
+from reform_games.analysis.run import RunOptions, Source, prepare
+from reform_games.empirical.simulator import RISK, Simulator
+from reform_games.errors import InputError
+from reform_games.model.plugins import RULES, is_built_in
+from reform_games.model.scenario import Scenario
+from reform_games.model.strategy import SINGLE_REPORT, TRUSTWORTHY, Strategy, always
+
+CollusionVerdict = Literal["resistant", "vulnerable", "undecided"]
+
+
+@dataclass(frozen=True)
+class Collusion:
+    """The smallest sizes that are profitable and self-sustaining, or None if no size is.
+
+    Each `range` is the sizes between which sampling puts that threshold. `curve` has every size
+    tried. The single report is tried on every answer: the sizes are the smallest over them all,
+    and `answer` is the one that does best, to which the curve belongs.
+    """
+
+    verdict: CollusionVerdict
+    profitable_size: int | None
+    self_sustaining_size: int | None
+    profitable_range: tuple[int, int] | None
+    self_sustaining_range: tuple[int, int] | None
+    answer: str | None
+    curve: tuple[CoalitionPoint, ...] = field(repr=False)
+
+    @property
+    def peak(self) -> CoalitionPoint:
+        """The size at which a member earns most."""
+        return max(self.curve, key=lambda point: point.member.mean)
+
+
+def check_collusion(
+    source: Source,
+    strategy: str = SINGLE_REPORT,
+    *,
+    up_to: float = 1.0,
+    **options: Unpack[RunOptions],
+) -> Collusion:
+    """Try coalitions on `strategy`, from one agent `up_to` a share of the crowd."""
+    run = prepare(source, **options)
+    return measure_collusion(run.simulator, strategy, up_to)
+
+
+def measure_collusion(simulator: Simulator, name: str, up_to: float = 1.0) -> Collusion:
+    verdict, curves = _decide(simulator, name, up_to)
+    profitable = _smallest(curves.values(), Curve.profit) if verdict == "vulnerable" else None
+    sustaining = _smallest(curves.values(), Curve.loyalty)
+    answer = max(curves, key=lambda answer: curves[answer].peak_utility)
+    if profitable:
+        answer = next(answer for answer, curve in curves.items() if curve is profitable.curve)
+    return Collusion(
+        verdict=verdict,
+        profitable_size=profitable.size if profitable else None,
+        self_sustaining_size=sustaining.size if sustaining else None,
+        profitable_range=profitable.range if profitable else None,
+        self_sustaining_range=sustaining.range if sustaining else None,
+        answer=answer,
+        curve=curves[answer].points(),
+    )
+
+
+def collusion_verdict(
+    simulator: Simulator, name: str, up_to: float = 1.0, near: Collusion | None = None
+) -> CollusionVerdict:
+    """The verdict alone, which is quicker. With `near`, only that result's peak is tried."""
+    return _decide(simulator, name, up_to, near)[0]
+
+
+def _decide(
+    simulator: Simulator, name: str, up_to: float, near: Collusion | None = None
+) -> tuple[CollusionVerdict, dict[str | None, Curve]]:
+    scenario, looks = simulator.scenario, simulator.looks()
+    if not 0 < up_to <= 1:
+        raise InputError(f"a coalition's share must be above 0 and at most 1, not {up_to}")
+    honest = Contest(simulator, None, RISK).trial([], "Measuring honest work")
+    largest = max(math.floor(up_to * scenario.crowd.agents + 1e-9), 1)
+    variants = _variants(scenario, name, near)
+    curves = {answer: Curve(simulator, strategy, honest) for answer, strategy in variants.items()}
+    doubtful = [
+        (curve, size)
+        for curve in curves.values()
+        for size in ([near.peak.size] if near else curve.survey(largest))
+    ]
+    for count in looks:
+        risk = RISK / len(looks) / len(doubtful)
+        bounds = [curve.profit(size, count, risk) for curve, size in doubtful]
+        if any(low > 0 for low, _, _ in bounds):
+            return "vulnerable", curves
+        doubtful = [case for case, (*_, high) in zip(doubtful, bounds, strict=True) if high > 0]
+        if not doubtful:
+            return "resistant", curves
+    return "undecided", curves
+
+
+def _smallest(curves: Iterable[Curve], test: Test) -> Threshold | None:
+    best = None
+    for curve in curves:
+        found = curve.threshold(test, below=best.size if best else math.inf)
+        if found and (best is None or found.size < best.size):
+            best = found
+    return best
+
+
+def _variants(scenario: Scenario, name: str, near: Collusion | None) -> dict[str | None, Strategy]:
+    strategy = scenario.strategy(name)
+    if name != SINGLE_REPORT:
+        return {None: strategy}
+    answers = [near.answer] if near and near.answer else _distinct_answers(scenario)
+    return {
+        answer: strategy.model_copy(update={"report": always(answer, scenario.crowd)})
+        for answer in answers
+    }
+
+
+def _distinct_answers(scenario: Scenario) -> list[str]:
+    """The answers, less those that a swap of names makes the same as an earlier one."""
+    crowd, mechanism = scenario.crowd, scenario.mechanism
+    custom_rule = mechanism.pays_per_pairing and not is_built_in(RULES[mechanism.rule])
+    if custom_rule or mechanism.public or TRUSTWORTHY in scenario.strategies:
+        return list(crowd.answers)
+    truth = np.eye(len(crowd.answers))[crowd.state_truth] * crowd.state_prior[:, None]
+    tables = np.stack([truth, *(ability.confusion for ability in crowd.abilities.values())], axis=1)
+
+    def states(first: int, second: int) -> list[bytes]:
+        swapped = tables.copy()
+        swapped[..., [first, second]] = tables[..., [second, first]]
+        return sorted(state.tobytes() for state in swapped.round(12))
+
+    marginal, plain, distinct = crowd.marginal.round(12), states(0, 0), list[int]()
+    for answer in range(len(crowd.answers)):
+        alike = (other for other in distinct if marginal[other] == marginal[answer])
+        if not any(states(answer, other) == plain for other in alike):
+            distinct.append(answer)
+    return [crowd.answers[answer] for answer in distinct]
