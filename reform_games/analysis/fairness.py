@@ -1,0 +1,237 @@
+"""How fairly a mechanism pays a crowd, measured on literal episodes."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Unpack
+
+import numpy as np
+
+from reform_games.analysis.frames import frame
+from reform_games.analysis.qualitative_fairness import (
+    COMPARISONS,
+    QualitativeFairness,
+    compare_pairs,
+    judge,
+)
+from reform_games.analysis.ratios import ratio_estimate
+from reform_games.analysis.run import Result, RunOptions, Source, prepare
+from reform_games.analysis.theory import rewards
+from reform_games.analysis.theory.beliefs import Beliefs
+from reform_games.analysis.watched_reports import Watched, peers_of, undecayed_pay, watch
+from reform_games.arrays import Floats
+from reform_games.empirical.literal import LiteralCrowd
+from reform_games.empirical.simulator import FEWEST_SAMPLES, Simulator
+from reform_games.empirical.threads import in_order
+from reform_games.engine.deviators import reputation_matters
+from reform_games.errors import InputError
+from reform_games.model.estimate import Estimate
+from reform_games.model.scenario import Scenario
+from reform_games.model.strategy import TRUSTWORTHY
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+MAX_EPISODES = 100_000
+# A first look plays as many episodes as fit in both of these.
+_FIRST_REPORTS, _FIRST_ROUNDS = 1_200_000, 2_000
+# Watching a report takes as long as playing this many.
+_WATCHING_COST = 3
+
+# Totals by name. Those of reports go by strategy; `across` and `within` are pairs of reports.
+_Totals = dict[str, Floats]
+
+
+@dataclass(frozen=True)
+class Treatment:
+    """How one strategy's agents are paid.
+
+    `reward` is the mean a round. The rest describe reports that came in time: `normalised` is their
+    reward over what a match would pay, both before decay; `penalised` the share paid less than 0;
+    `unmatched` the share paid less than a match would; and `outranks` the chance (r) of a higher
+    reputation than a peer's. None means that there is nothing to measure, as under a group rule.
+    """
+
+    reward: Estimate
+    normalised: Estimate | None
+    penalised: Estimate | None
+    unmatched: Estimate | None
+    outranks: Estimate | None
+
+
+@dataclass(frozen=True)
+class FairnessMeasures:
+    """`budget` is the mean reward an agent a round.
+
+    `shortfall` is how much less a trustworthy report earns than a match would pay, before decay,
+    and `gamma` is one over it (None unless it is clearly above 0). `gamma_formula` is the paper's
+    value for RPTSC, at the measured r. `qualitative` compares any two agents, as the paper's
+    definition does, and `qualitative_within` two on one strategy, as its proof does.
+    """
+
+    profile: dict[str, int]
+    episodes: int
+    budget: Estimate
+    shortfall: Estimate | None
+    gamma: Estimate | None
+    gamma_formula: float | None
+    qualitative: QualitativeFairness | None
+    qualitative_within: QualitativeFairness | None
+    strategies: dict[str, Treatment]
+
+    def to_frame(self) -> "pd.DataFrame":
+        """A row for each strategy."""
+        return frame(
+            {"strategy": name, "agents": self.profile[name], **vars(treatment)}
+            for name, treatment in self.strategies.items()
+        )
+
+
+@dataclass(frozen=True)
+class Fairness(FairnessMeasures, Result):
+    """The measures, with the scenario and the seed that gave them."""
+
+
+def fairness(
+    source: Source,
+    profile: Mapping[str, float] | None = None,
+    *,
+    episodes: int | None = None,
+    **options: Unpack[RunOptions],
+) -> Fairness:
+    """Measure fairness with `profile[name]` agents on each strategy (default: all trustworthy).
+
+    Without `episodes`, it plays until the budget has the precision asked for.
+    """
+    run = prepare(source, **options)
+    return Fairness(*run.header, **vars(measure_fairness(run.simulator, profile, episodes)))
+
+
+def measure_fairness(
+    simulator: Simulator, profile: Mapping[str, float] | None, episodes: int | None = None
+) -> FairnessMeasures:
+    scenario, agents = simulator.scenario, simulator.scenario.crowd.agents
+    if episodes is not None and not 2 <= episodes <= MAX_EPISODES:
+        raise InputError(
+            f"episodes must be from 2, for an error bar, to the limit of {MAX_EPISODES:,}, "
+            f"not {episodes}"
+        )
+    crowd = LiteralCrowd(simulator, {TRUSTWORTHY: agents} if profile is None else profile)
+    totals = _play(simulator, crowd, episodes)
+    seats = np.array(list(crowd.profile.values())) * scenario.crowd.rounds * scenario.batch
+
+    def per(top: str, bottom: str, index: int) -> Estimate | None:
+        if top not in totals:
+            return None
+        return ratio_estimate(totals[top][:, index], totals[bottom][:, index])
+
+    strategies = {
+        name: Treatment(
+            reward=Estimate.from_samples(totals["reward"][:, index] / seats[index]),
+            normalised=per("paid", "optimal", index),
+            penalised=per("penalised", "reports", index),
+            unmatched=per("unmatched", "told", index),
+            outranks=per("outranks", "paired", index),
+        )
+        for index, name in enumerate(crowd.profile)
+    }
+    names = list(crowd.profile)
+    shortfall = per("shortfall", "told", names.index(TRUSTWORTHY)) if TRUSTWORTHY in names else None
+    switching = any(strategy.switch for strategy in scenario.select(names).values())
+    # If pay ignores reputation and like agents report alike, reputation can tell nothing.
+    flat = not (reputation_matters(scenario) or switching or len(scenario.crowd.kinds) > 1)
+    return FairnessMeasures(
+        profile=crowd.profile,
+        episodes=len(totals["reward"]),
+        budget=_budget(scenario, totals),
+        shortfall=shortfall,
+        gamma=_reciprocal(shortfall, scenario.mechanism.alpha),
+        gamma_formula=None if switching else _gamma_formula(scenario, crowd.profile, strategies),
+        qualitative=judge(totals["across"], flat and len(names) == 1),
+        qualitative_within=judge(totals["within"], flat),
+        strategies=strategies,
+    )
+
+
+def _play(simulator: Simulator, crowd: LiteralCrowd, episodes: int | None) -> _Totals:
+    """Each total by episode."""
+    scenario = simulator.scenario
+    rounds = scenario.crowd.rounds
+    reports = scenario.crowd.agents * rounds * scenario.batch
+
+    def episode(number: int) -> _Totals:
+        rng = simulator.generator("fairness", number)
+        pieces = [_add_up(scenario, crowd, each, rng) for each in watch(scenario, crowd, number)]
+        return {name: values.sum(axis=0) for name, values in _stacked(pieces).items()}
+
+    played: list[_Totals] = []
+    first = min(_FIRST_REPORTS // reports, _FIRST_ROUNDS // rounds)
+    wanted = episodes or max(first, FEWEST_SAMPLES)
+    while wanted > len(played):
+        simulator.warn_if_long((wanted - len(played)) * reports * _WATCHING_COST)
+        played += in_order(episode, range(len(played), wanted), simulator.jobs, "Watching episodes")
+        if episodes is None:
+            width = _budget(scenario, _stacked(played)).half_width
+            wanted = simulator.samples_needed(wanted, width)
+    return _stacked(played)
+
+
+def _add_up(
+    scenario: Scenario, crowd: LiteralCrowd, watched: Watched, rng: np.random.Generator
+) -> _Totals:
+    reports, strategies = watched.reports, len(crowd.profile)
+    values = {"reports": None, "reward": reports.reward, "penalised": reports.reward < 0}
+    across = within = np.zeros((2, len(COMPARISONS)))
+    if scenario.mechanism.pays_per_pairing:
+        (paid, optimal), peer = undecayed_pay(scenario, reports), peers_of(watched)
+        told, shortfall = ~np.isnan(paid), np.nan_to_num(optimal - paid)
+        values |= {
+            "told": told,
+            "paid": np.nan_to_num(paid),
+            "optimal": optimal * told,
+            "shortfall": shortfall,
+            "unmatched": shortfall > 1e-9 * scenario.mechanism.alpha,
+            "paired": peer != np.arange(len(peer)),
+            "outranks": reports.standing > reports.standing[peer],
+        }
+        within = compare_pairs(watched, paid, crowd.strategy_of, rng)
+        everyone = np.zeros_like(crowd.strategy_of)
+        across = compare_pairs(watched, paid, everyone, rng) if strategies > 1 else within
+    totals = {
+        name: np.bincount(watched.strategy, each, strategies).astype(float)
+        for name, each in values.items()
+    }
+    return totals | {"across": across, "within": within}
+
+
+def _stacked(parts: list[_Totals]) -> _Totals:
+    return {name: np.array([part[name] for part in parts]) for name in parts[0]}
+
+
+def _budget(scenario: Scenario, totals: _Totals) -> Estimate:
+    seats = scenario.crowd.agents * scenario.crowd.rounds * scenario.batch
+    return Estimate.from_samples(totals["reward"].sum(axis=1) / seats)
+
+
+def _reciprocal(gap: Estimate | None, alpha: float) -> Estimate | None:
+    if gap is None or gap.low <= 1e-9 * alpha:
+        return None
+    return Estimate(1 / gap.mean, gap.stderr / gap.mean**2, 1 / gap.high, 1 / gap.low)
+
+
+def _gamma_formula(
+    scenario: Scenario, profile: Mapping[str, int], strategies: Mapping[str, Treatment]
+) -> float | None:
+    crowd, mechanism, honest = scenario.crowd, scenario.mechanism, strategies.get(TRUSTWORTHY)
+    plain = mechanism.rule == "rptsc" and not mechanism.gold_rate
+    if not (plain and honest and honest.outranks):
+        return None
+    shares = {name: count / crowd.agents for name, count in profile.items()}
+    value = rewards.gamma(
+        Beliefs.from_scenario(scenario, shares),
+        tasks=crowd.tasks,
+        alpha=mechanism.alpha,
+        chances=mechanism.chances,
+        outrank=honest.outranks.mean,
+    )
+    return value if math.isfinite(value) else None

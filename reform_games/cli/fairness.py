@@ -1,0 +1,48 @@
+"""`fairness`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from reform_games.cli import options as opt
+from reform_games.cli.session import output, running
+
+
+def fairness(
+    source: opt.Input,
+    profile: Annotated[
+        str | None,
+        Option(
+            metavar="NAME=COUNT,...", help="Agents on each strategy. [default: all trustworthy]"
+        ),
+    ] = None,
+    episodes: Annotated[
+        int | None, Option(metavar="N", help="More can settle a verdict that is undecided.")
+    ] = None,
+    out: Annotated[
+        Path | None, Option(metavar="PATH", help="Write each strategy's measures as a table.")
+    ] = None,
+    settings: opt.Settings = None,
+    columns: opt.Columns = None,
+    plugins: opt.Plugins = None,
+    precision: opt.Precision = None,
+    budget: opt.Budget = None,
+    seed: opt.Seed = 0,
+    jobs: opt.Jobs = None,
+    as_json: opt.Json = False,
+) -> None:
+    """How fairly is honest work paid, and at what cost?"""
+    with running(plugins, reads=[source], writes=[out]):
+        from reform_games.analysis.fairness import fairness
+        from reform_games.report.fairness_blocks import fairness_blocks
+        from reform_games.report.table_files import check_table_path, write_table
+
+        if out:
+            check_table_path(out)
+        counts = opt.parse_amounts(profile, "--profile", "trustworthy=450,random=300")
+        options = opt.run_options(settings, columns, seed, precision, budget, jobs)
+        result = fairness(source, counts, episodes=episodes, **options)
+        if out:
+            write_table(result.to_frame(), out)
+    output(result, as_json, fairness_blocks)
