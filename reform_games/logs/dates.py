@@ -2,11 +2,14 @@
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+from pyarrow import compute
 
 from reform_games.arrays import Floats
 from reform_games.errors import notify
-from reform_games.logs.cells import GAPS
+from reform_games.logs.cells import GAPS, TEXT
 
+_BLOCK = 100_000
 _DAY = 86_400
 _SPREADSHEET_EPOCH = 25_569
 _NUMBERED = r"^(\d{1,2})[/.-](\d{1,2})[/.-](\d{4}),?"
@@ -15,7 +18,16 @@ _ZONES = {
     "CDT": "-0500", "EST": "-0500", "EDT": "-0400", "BST": "+0100", "CET": "+0100",
     "CEST": "+0200", "MSK": "+0300", "UTC": "+0000", "GMT": "+0000",
 }  # fmt: skip
-# After `_standard`, dates in figures start with the year.
+_SPELLINGS = (
+    ("\u202f", " "),
+    (r"^(?:Mon|Tue|Wed|Thu|Fri|Sat|Sun)[a-z]*,? ", ""),
+    (r"^(\d{1,2}[/.-]\d{1,2}[/.-])(\d\d)\b", r"\120\2"),
+    (r"^(\d{4})[/.](\d{1,2})[/.]", r"\1-\2-"),
+    (r"(?:GMT|UTC)([-+]\d\d):?(\d\d)", r"\1\2"),
+    (r"(\d),(\d+)$", r"\1.\2"),
+    *((f" {zone}", f" {offset}") for zone, offset in _ZONES.items()),
+)
+# By now, dates in figures start with the year.
 _FORMATS = (
     "ISO8601",
     "%b %d %H:%M:%S %z %Y",
@@ -42,31 +54,30 @@ def parse_dates(source: str, columns: list["pd.Series[str]"]) -> list[Floats]:
     """Seconds since 1970, or NaN. The columns together show whether the day or month is first."""
     if not columns:
         return []
-    codes, values = pd.factorize(pd.concat(columns))
-    text = pd.Series(values)
-    standard = _standard(text)
-    dates = _parse(standard.str.replace(_NUMBERED, r"\3-\1-\2", regex=True))
-    if standard.str.match(_NUMBERED).any():
-        day_first = _parse(standard.str.replace(_NUMBERED, r"\3-\2-\1", regex=True))
-        dates = _likelier(source, dates, day_first)
-    if len(unread := text[np.isnan(dates) & ~text.str.lower().isin(GAPS)]):
+    text = pd.concat(columns, ignore_index=True)
+    blocks = (text.iloc[start : start + _BLOCK] for start in range(0, len(text), _BLOCK))
+    dates = _likelier(source, *np.hstack([_both_readings(block) for block in blocks]))
+    unread = text[np.isnan(dates)]
+    if len(unread := unread[~unread.str.lower().isin(GAPS)]):
         notify(
             f"{source}: left out dates that cannot be read, such as {unread.iloc[0][:40]!r}; "
             "write them as 2024-12-31 23:59:59"
         )
-    return np.split(dates[codes], len(columns))
+    return np.split(dates, len(columns))
 
 
-def _standard(text: "pd.Series[str]") -> "pd.Series[str]":
-    text = text.str.replace(r"^(Mon|Tue|Wed|Thu|Fri|Sat|Sun)[a-z]*,? ", "", regex=True)
-    text = text.str.replace(r"^(\d{1,2}[/.-]\d{1,2}[/.-])(\d\d)\b", r"\1@\2", regex=True)
-    text = text.str.replace("@", "20", regex=False).str.replace("\u202f", " ", regex=False)
-    text = text.str.replace(r"^(\d{4})[/.](\d{1,2})[/.]", r"\1-\2-", regex=True)
-    text = text.str.replace(r"(GMT|UTC)([-+]\d\d):?(\d\d)", r"\2\3", regex=True)
-    if text.str.contains(" [A-Z]{3}").any():
-        for zone, offset in _ZONES.items():
-            text = text.str.replace(f" {zone}", f" {offset}", regex=False)
-    return text.str.replace(r"(\d),(\d+)$", r"\1.\2", regex=True)
+def _both_readings(text: "pd.Series[str]") -> Floats:
+    """The dates with the month first (row 0) and with the day first (row 1)."""
+    cells = pa.array(text)
+    for pattern, standard in _SPELLINGS:
+        # Looking is much quicker than replacing.
+        if compute.any(compute.match_substring_regex(cells, pattern)).as_py():
+            cells = compute.replace_substring_regex(cells, pattern, standard)
+    text = pd.Series(pd.array(cells, dtype=TEXT))
+    if not text.str.match(_NUMBERED).any():
+        return np.tile(_parse(text), (2, 1))
+    orders = (r"\3-\1-\2", r"\3-\2-\1")
+    return np.array([_parse(text.str.replace(_NUMBERED, each, regex=True)) for each in orders])
 
 
 def _parse(text: "pd.Series[str]") -> Floats:
@@ -87,6 +98,10 @@ def _parse(text: "pd.Series[str]") -> Floats:
 
 
 def _in_format(text: "pd.Series[str]", pattern: str) -> Floats:
+    if pattern != "ISO8601" and "%f" not in pattern:
+        # Many times quicker than pandas at spelled-out formats.
+        stamps = compute.strptime(pa.array(text), pattern, "s", error_is_null=True)
+        return np.asarray(stamps.cast(pa.int64()).to_numpy(zero_copy_only=False), dtype=float)
     parsed = pd.to_datetime(text, format=pattern, errors="coerce", utc=True, cache=False)
     return np.asarray((parsed - pd.Timestamp(0, tz="UTC")).dt.total_seconds(), dtype=float)
 
@@ -97,7 +112,7 @@ def _likelier(source: str, month_first: Floats, day_first: Floats) -> Floats:
     if unread[0] != unread[1] or unread[0] == len(month_first):
         return day_first if unread[1] < unread[0] else month_first
     spans = [np.nanmax(dates) - np.nanmin(dates) for dates in (month_first, day_first)]
-    if max(spans) > _DAY:
+    if max(spans) > _DAY and not np.array_equal(month_first, day_first, equal_nan=True):
         first = "day" if spans[1] < spans[0] else "month"
         notify(
             f"{source}: its dates could be read two ways, and were read with the {first} first; "

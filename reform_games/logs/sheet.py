@@ -46,14 +46,13 @@ def collect(
     mend: Callable[[str], str] = lambda cell: cell.encode(errors="replace").decode(),
 ) -> pd.DataFrame:
     """Some columns of numbered rows. `mend` gets the cells that may hold undecoded bytes."""
-    picked = _picked(rows, places)
     numbers = [np.zeros(0, dtype=np.int64)]
     parts: list[list[pa.Array]] = [[] for _ in places]
-    while chunk := list(islice(picked, _CHUNK_ROWS)):
-        check_rows(source, chunk[-1][0])
-        chunk_numbers, cells = zip(*chunk, strict=True)
-        numbers.append(np.array(chunk_numbers))
-        for part, column in zip(parts, zip(*cells, strict=True), strict=True):
+    for chunk_numbers, cells in _chunks(rows, places):
+        check_rows(source, max(chunk_numbers, default=0))
+        numbers.append(np.array(chunk_numbers, dtype=np.int64))
+        for at, part in enumerate(parts):
+            column = cells[at :: len(places)]
             try:
                 part.append(pa.array(column, pa.large_string()))
             except UnicodeError:
@@ -65,11 +64,21 @@ def collect(
     return pd.DataFrame(columns, index=np.concatenate(numbers))
 
 
-def _picked(rows: Iterable[tuple[int, Row]], places: list[int]) -> Iterator[tuple[int, Row]]:
+def _chunks(
+    rows: Iterable[tuple[int, Row]], places: list[int]
+) -> Iterator[tuple[list[int], list[str]]]:
+    """Row numbers and cells in flat lists, which the garbage collector need not walk."""
     pick, needed = itemgetter(*places), max(places) + 1
+    numbers: list[int] = []
+    cells: list[str] = []
     for number, row in rows:
         if any(row):
-            yield number, pick(row if len(row) >= needed else [*row, *[""] * needed])
+            numbers.append(number)
+            cells += pick(row if len(row) >= needed else [*row, *[""] * needed])
+            if len(numbers) == _CHUNK_ROWS:
+                yield numbers, cells
+                numbers, cells = [], []
+    yield numbers, cells
 
 
 def frame_sheet(frame: pd.DataFrame) -> Sheet:

@@ -110,7 +110,8 @@ def _text_sheet(source: str, opener: Opener, is_header: HeaderTest) -> Sheet:
         raise InputError(f"{source}: is empty; a log has a row for each task, worker and label")
     if re.match(r'\[\s*[{\]]|\{\s*["}]', text) or source.lower().endswith((".json", ".jsonl")):
         return records_sheet(source, open_text)
-    if sum(character < "\t" for character in text) > len(text) / 50:
+    controls = [character for character in text if character < "\t"]
+    if len(set(controls)) > 4 or len(controls) > len(text) / 10:
         raise InputError(f"{source}: is not text, xlsx or Parquet; save the log as CSV")
     return delimited_sheet(source, open_text, is_header)
 

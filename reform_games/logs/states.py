@@ -16,12 +16,13 @@ from reform_games.model.crowd import normalised
 MAX_STATES = 300
 
 # Work is counted in cells, one for each pattern, state and step of EM, so a fit is repeatable.
-_SEARCH_CELLS = 500_000
-_SEARCH_WORK = 200_000_000
+_SEARCH_CELLS = 1_000_000
+_SEARCH_WORK = 50_000_000
 _FIT_WORK = 20_000_000
 _MAX_STEPS = 2_000
 _TRIAL_STEPS = 150
 _TRIED_SPLITS = 3
+_RARE = 0.03
 # The reports that each state is lent, so that no answer is impossible.
 _SMOOTHING = 0.05
 _RULED_OUT = -1e6
@@ -140,10 +141,12 @@ class _Search:
 
     def grow(self, states: States) -> States:
         while len(states) < MAX_STATES and self.work < _SEARCH_WORK:
-            order, shifts = self._splits(states)
+            evidence, shifts = self._splits(states)
+            order = np.argsort(-evidence, kind="stable")
             choices = [order[at : at + 1] for at in range(min(_TRIED_SPLITS, len(order)))]
             if len(states) > 12:
-                choices.insert(0, order[: min(len(states) // 2, MAX_STATES - len(states))])
+                alike = int((evidence >= evidence.max() / 8).sum())
+                choices.insert(0, order[: min(alike, MAX_STATES - len(states))])
             trials = (self._trial(_split(states, chosen, shifts)) for chosen in choices)
             better = next((new for new in trials if self._score(new) > self._score(states)), None)
             if better is None:
@@ -162,25 +165,33 @@ class _Search:
         expected = reports * states.prior[:, None] * states.confusion
         return states.log_likelihood - int(np.maximum((expected > 0.5).sum(axis=1), 2).sum())
 
-    def _splits(self, states: States) -> tuple[Ints, Floats]:
-        """States by how much their tasks differ, and the direction in which they differ most."""
+    def _splits(self, states: States) -> tuple[Floats, Floats]:
+        """How clearly each state's tasks differ, and the direction in which they differ most."""
         patterns = self.patterns
         counts, sizes = sparse.csr_array(patterns.counts), patterns.sizes
         shares = posterior(states.log_joint(patterns))[0] * patterns.weights[:, None]
         evidence, shifts = np.zeros(len(states)), np.zeros_like(states.confusion)
         for state, (share, row) in enumerate(zip(shares.T, states.confusion, strict=True)):
             mine = np.flatnonzero(share > 1e-4)
-            own, weight = counts[mine].toarray(), share[mine]
+            pools = _pools(row)
+            own, weight = counts[mine] @ pools, share[mine]
             pairs = weight @ (sizes[mine] * (sizes[mine] - 1)) + 1e-9
             joint = ((own.T * weight) @ own - np.diag(weight @ own)) / pairs
-            mean, scale = joint.sum(axis=1), np.sqrt(row + 1e-3)
+            mean, pooled = joint.sum(axis=1), row @ pools
+            scale = np.sqrt(pooled + 1e-3)
             values, vectors = np.linalg.eigh(
                 (joint - np.outer(mean, mean)) / np.outer(scale, scale)
             )
             excess = max(values[-1], 0.0)
             evidence[state] = excess**2 * pairs
-            shifts[state] = np.sqrt(excess) * vectors[:, -1] * scale
-        return np.argsort(-evidence, kind="stable"), shifts
+            shifts[state] = row * (pools @ (np.sqrt(excess) * vectors[:, -1] * scale / pooled))
+        return evidence, shifts
+
+
+def _pools(row: Floats) -> Floats:
+    """Each answer's column: its own, or one for all those too rare to show more than noise."""
+    pool = np.where(row >= _RARE, np.arange(len(row)), -1)
+    return np.asarray(pool[:, None] == np.unique(pool), dtype=float)
 
 
 def _split(states: States, chosen: Ints, shifts: Floats) -> States:

@@ -20,7 +20,9 @@ def tidy(source: str, layout: Layout, table: pd.DataFrame) -> tuple[pd.DataFrame
     """The `reports` and `dropped` of a Log."""
     cells = pd.DataFrame({role: field.read(table) for role, field in layout.fields.items()})
     for role in cells.columns.drop("label"):
-        cells[role] = cells[role].str.strip(PADDING)
+        # Stripping copies the column.
+        if cells[role].str.contains(f"^[{PADDING}]|[{PADDING}]$").any():
+            cells[role] = cells[role].str.strip(PADDING)
     empty = _is(cells["task"], "") & _is(cells["worker"], "") & _is(cells["label"].str.strip(), "")
     cells = cells[~empty] if empty.any() else cells
     if cells.empty:
