@@ -1,0 +1,120 @@
+"""Whether a crowd comes back to an equilibrium after a small invasion."""
+
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from reform_games.analysis.confirmation import Candidate, gains
+from reform_games.analysis.leads import Side, looks, measure_lead
+from reform_games.arrays import Floats
+from reform_games.empirical.fitted_game import FittedGame
+from reform_games.empirical.simulator import RISK
+from reform_games.empirical.survey import FIRST_LOOK, Survey
+from reform_games.solvers import Stability, stability
+from reform_games.solvers.invasion import INVASION
+
+Reason = Literal["returns", "spreads", "tie", "sampling"]
+
+_PURPOSE = "Invading equilibria"
+# A strategy's odds are multiplied and divided by this, to see how payoffs answer.
+_PUSH = 1.5
+_DRAWS = 1_000
+
+
+class Resilience(NamedTuple):
+    """`invaders` are those that spread, tie or could not be told, as `reason` says."""
+
+    reason: Reason
+    invaders: tuple[str, ...] = ()
+
+    @property
+    def stable(self) -> bool | None:
+        return {"returns": True, "spreads": False}.get(self.reason)
+
+
+def resilience(survey: Survey, game: FittedGame, sets: list[list[Candidate]]) -> list[Resilience]:
+    """Of each set of corners. The dynamics run on the fit, and the simulator must bear them out."""
+    points = [np.array([corner.mixture for corner in corners]) for corners in sets]
+    if survey.exact:
+        return [_as_fitted(verdict) for verdict in stability(game, points)]
+    return [_of_set(survey, game, corners) for corners in sets]
+
+
+def _as_fitted(verdict: Stability) -> Resilience:
+    if verdict.spreads:
+        return Resilience("spreads", verdict.spreads)
+    return Resilience("tie", verdict.lingers) if verdict.lingers else Resilience("returns")
+
+
+def _of_set(survey: Survey, game: FittedGame, corners: list[Candidate]) -> Resilience:
+    verdicts = []
+    for corner in corners:
+        verdicts.append(_of_point(survey, game, corner))
+        if verdicts[-1].reason == "spreads":
+            return verdicts[-1]
+    if len(corners) == 1:
+        return verdicts[0]
+    # Along a continuum nothing pulls the crowd back.
+    varying = np.ptp([corner.mixture for corner in corners], axis=0) > 1e-6
+    return Resilience("tie", tuple(survey.names[each] for each in np.flatnonzero(varying)))
+
+
+def _of_point(survey: Survey, game: FittedGame, candidate: Candidate) -> Resilience:
+    home, names = candidate.mixture, survey.names
+    support = np.flatnonzero(home)
+    sides: dict[str, Side] = {}
+    if len(support) > 1:
+        balance = _balance(survey, home)
+        sides = {names[each]: balance for each in support}
+        if balance == "ahead":
+            return Resilience("spreads", tuple(sides))
+    outsiders = np.flatnonzero(home == 0)
+    at_home = candidate.trial.bounds(gains(candidate.trial, home), RISK / len(home))[0]
+    for invader in outsiders:
+        contrast = np.eye(len(home))[invader] - home
+        risk = RISK / len(outsiders)
+        side = measure_lead(survey, home + INVASION * contrast, contrast, _PURPOSE, risk).side
+        if side == "ahead":
+            return Resilience("spreads", (names[invader],))
+        # One that gains when rarer still is never driven out.
+        sides[names[invader]] = "unsure" if side == "behind" and at_home[invader] > 1e-9 else side
+    for side, reason in _DOUBTS:
+        if invaders := tuple(name for name in sides if sides[name] == side):
+            return Resilience(reason, invaders)
+    # A mixture that mends the smallest push may still lie within an invasion of a tipping point.
+    if len(support) > 1 and not (fitted := stability(game, [home])[0]).stable:
+        return Resilience("sampling", fitted.spreads + fitted.lingers)
+    return Resilience("returns")
+
+
+_DOUBTS: tuple[tuple[Side, Reason], ...] = ("tie", "tie"), ("unsure", "sampling")
+
+
+def _balance(survey: Survey, home: Floats) -> Side:
+    """Whether a push among the mixture's own strategies grows (ahead) or dies (behind).
+
+    This is the sign of the leading eigenvalue of the replicator dynamics of the log odds, whose
+    slopes are measured by central differences.
+    """
+    support = np.flatnonzero(home)
+    pivot = home.argmax()
+    others = support[support != pivot]
+    pushed = home * _PUSH ** (np.array([1, -1])[:, None, None] * np.eye(len(home))[others])
+    pushed /= pushed.sum(axis=-1, keepdims=True)
+    trials = [survey.trial(point, _PURPOSE) for point in pushed.reshape(-1, len(home))]
+    counts, rng = looks(survey), survey.simulator.generator(_PURPOSE)
+    for count in counts:
+        if count > FIRST_LOOK and count * len(trials) > survey.left:
+            break
+        draws = []
+        for trial in trials:
+            utility = trial.extend(count).utility
+            leads = utility[:, others] - utility[:, [pivot]]
+            errors = rng.standard_t(count - 1, (_DRAWS, len(others))) * trial.stderr(leads)
+            draws.append(leads.mean(axis=0) + errors)
+        up, down = np.split(np.stack(draws, axis=1), 2, axis=1)
+        growth = np.linalg.eigvals(up - down).real.max(axis=1)
+        low, high = np.quantile(growth, [RISK / len(counts), 1 - RISK / len(counts)])
+        if low > 1e-9 or high < -1e-9:
+            return "ahead" if low > 0 else "behind"
+    return "unsure"

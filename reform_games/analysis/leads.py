@@ -1,0 +1,51 @@
+"""Whether one strategy out-earns another in a given crowd, as far as sampling can tell."""
+
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from reform_games.arrays import Floats
+from reform_games.empirical.survey import FIRST_LOOK, Survey
+from reform_games.engine.formula import ROUNDING
+
+Side = Literal["ahead", "behind", "tie", "unsure"]
+
+
+class Lead(NamedTuple):
+    side: Side
+    mean: float
+
+
+def looks(survey: Survey, first: int = FIRST_LOOK) -> list[int]:
+    """The sample counts at which to look at a side question. Later ones need samples to spare."""
+    counts = [first * 3**step for step in range(2 + (survey.scale > 1.5) + (survey.scale > 3))]
+    return [count for count in counts if count == first or count <= survey.simulator.budget]
+
+
+def measure_lead(
+    survey: Survey,
+    mixture: Floats,
+    contrast: Floats,
+    purpose: str,
+    risk: float,
+    first: int = FIRST_LOOK,
+) -> Lead:
+    """The sign of `utility @ contrast` against the mixture, wrong with at most the chance `risk`.
+
+    It is a tie only if the closed form says so, or if the strategies are paid the very same in
+    every sample while the samples differ.
+    """
+    trial, counts = survey.trial(mixture, purpose), looks(survey, first)
+    rounding = 1e3 * ROUNDING * survey.simulator.scenario.mechanism.alpha
+    for count in counts:
+        if count > first and count - len(trial) > survey.left:
+            break
+        utility = trial.extend(count).utility
+        lead = utility @ contrast
+        low, high = trial.bounds(lead, risk / len(counts))
+        if low > rounding or high < -rounding:
+            return Lead("ahead" if low > 0 else "behind", float(lead.mean()))
+        varied = np.ptp(utility[:, contrast != 0], axis=0).min() > rounding
+        if np.abs(lead).max() <= rounding and (trial.exact or varied):
+            return Lead("tie", 0.0)
+    return Lead("unsure", float(lead.mean()))

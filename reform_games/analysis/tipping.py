@@ -1,0 +1,99 @@
+"""The share of the crowd that a rival strategy needs before it out-earns honest work."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from reform_games.analysis.leads import Lead, measure_lead
+from reform_games.arrays import Bools, Floats
+from reform_games.empirical.fitted_game import FittedGame
+from reform_games.empirical.simulator import RISK
+from reform_games.empirical.survey import FIRST_LOOK, Survey
+from reform_games.model.estimate import Estimate
+from reform_games.model.strategy import TRUSTWORTHY
+from reform_games.solvers import tipping_shares
+
+_PURPOSE = "Finding tipping shares"
+_NEAR = np.geomspace(1e-4, 0.05, 80)
+_GRID = np.concatenate([[0], _NEAR, np.linspace(0.05, 0.95, 901)[1:-1], 1 - _NEAR[::-1], [1]])
+# How far from a tie each end of the interval is tried, in standard errors of the fit there.
+_STEPS = 3, 8, 24
+
+
+@dataclass(frozen=True)
+class Tipping:
+    """With the rest trustworthy, the rival earns more once it has `share` of the crowd.
+
+    `share` is None unless the verdict is `tips`; at `tie` the rival earns the same throughout.
+    """
+
+    verdict: Literal["tips", "never", "tie", "undecided"]
+    share: Estimate | None = None
+
+
+def find_tipping(survey: Survey, game: FittedGame) -> dict[str, Tipping]:
+    """By rival. Empty if `trustworthy` is not among the strategies."""
+    if TRUSTWORTHY not in survey.names:
+        return {}
+    return {
+        rival: _Edge(survey, game, rival).tipping(share)
+        for rival, share in tipping_shares(game, TRUSTWORTHY).items()
+    }
+
+
+class _Edge:
+    """The crowds of one rival and `trustworthy`, by the rival's share."""
+
+    def __init__(self, survey: Survey, game: FittedGame, rival: str) -> None:
+        self._survey, self._game = survey, game
+        vertices = np.eye(len(survey.names))
+        self._home = vertices[survey.names.index(TRUSTWORTHY)]
+        self._contrast = vertices[survey.names.index(rival)] - self._home
+        self._leads = game.deviation_payoffs(self._crowd(_GRID[:, None])) @ self._contrast
+
+    def tipping(self, fitted: float | None) -> Tipping:
+        if self._survey.exact and fitted is not None:
+            return Tipping("tips", Estimate.exact(fitted))
+        if fitted is None:
+            return self._never()
+        if fitted == 0 and self._measure(0.0, RISK).side == "ahead":
+            return Tipping("tips", Estimate.exact(0))
+        return self._bracket(fitted)
+
+    def _never(self) -> Tipping:
+        """Checked where the rival comes closest, at both ends and half way."""
+        shares = {0.0, 0.5, 1.0, float(_GRID[self._leads.argmax()])}
+        sides = {self._measure(share, RISK).side for share in sorted(shares)}
+        if sides <= {"behind", "tie"}:
+            return Tipping("never" if "behind" in sides else "tie")
+        return Tipping("undecided")
+
+    def _bracket(self, fitted: float) -> Tipping:
+        """Between a share at which the simulator has the rival behind and one with it ahead."""
+        error = np.sqrt(2) * float(
+            self._game.deviation_stderr(self._crowd(np.array([[fitted]])))[0]
+        )
+        above = self._end(fitted < _GRID, 1, error)
+        if above is None:
+            return Tipping("undecided")
+        low, behind = self._end(fitted > _GRID, -1, error) or (0.0, None)
+        high, ahead = above
+        mean = fitted if behind is None else low + (high - low) * behind / (behind - ahead)
+        return Tipping("tips", Estimate(mean, (high - low) / 3.92, low, high))
+
+    def _end(self, allowed: Bools, sign: int, error: float) -> tuple[float, float] | None:
+        shares, leads = _GRID[allowed][::sign], sign * self._leads[allowed][::sign]
+        for step in _STEPS if len(shares) else ():
+            share = float(shares[np.argmax(leads >= min(step * error, leads.max()))])
+            first = round(1.6 * FIRST_LOOK * self._survey.scale)
+            lead = self._measure(share, 0.025 / len(_STEPS), first)
+            if lead.side == ("ahead" if sign > 0 else "behind"):
+                return share, lead.mean
+        return None
+
+    def _measure(self, share: float, risk: float, first: int = FIRST_LOOK) -> Lead:
+        return measure_lead(self._survey, self._crowd(share), self._contrast, _PURPOSE, risk, first)
+
+    def _crowd(self, share: float | Floats) -> Floats:
+        return np.asarray(self._home + share * self._contrast)

@@ -1,0 +1,119 @@
+"""A crowd as a smooth game: the closed form, plus a fit of what the closed form leaves out."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from reform_games.arrays import Floats
+
+# Tried in turn: the kernel's reach along the shares, and along their logarithms.
+_REACHES = (0.7, 1.5), (1.5, 1.5), (1.5, 4.0)
+# Of the remainder's variance. It keeps the equations solvable when exact points lie close.
+_JITTER = 1e-13
+_BATCH = 2_000
+
+
+@dataclass(frozen=True)
+class Remainder:
+    """Gaussian-process regression, with one kernel and one noise level for all strategies.
+
+    Sharing them makes the fit of a difference the difference of the fits, so ties stay ties.
+    """
+
+    agents: int
+    reach: tuple[float, float]
+    centres: Floats
+    noise: Floats
+    amplitude: float
+    inverse: Floats
+    weights: Floats
+
+    @classmethod
+    def fit(
+        cls,
+        agents: int,
+        mixtures: Floats,
+        values: Floats,
+        variances: Floats,
+        reach: tuple[float, float] | None = None,
+    ) -> Self:
+        """With no `reach`, the one that best predicts each point from the others."""
+        if reach is None:
+            fits = [cls.fit(agents, mixtures, values, variances, each) for each in _REACHES]
+            return min(fits, key=lambda fit: fit.surprise)
+        amplitude = float(np.mean(values**2)) or 1.0
+        centres = _features(mixtures, agents, reach)
+        noise = variances / amplitude + _JITTER
+        covariance = _kernel(centres, centres) + np.diag(noise)
+        inverse, weights = np.linalg.inv(covariance), np.linalg.solve(covariance, values)
+        return cls(agents, reach, centres, noise, amplitude, inverse, weights)
+
+    @property
+    def surprise(self) -> float:
+        """Minus twice the log density of each value, predicted with that value left out."""
+        precision = np.abs(np.diag(self.inverse))
+        misses = (self.weights**2).mean(axis=1) / precision / self.amplitude
+        return float((misses - np.log(precision)).sum())
+
+    def __call__(self, mixtures: Floats) -> Floats:
+        rows = mixtures.reshape(-1, mixtures.shape[-1])
+        parts = np.split(rows, range(_BATCH, len(rows), _BATCH))
+        values = np.concatenate([self._near(part) @ self.weights for part in parts])
+        return values.reshape(mixtures.shape)
+
+    def stderr(self, mixtures: Floats) -> Floats:
+        """What sampling error passes on to the fit at each row of `mixtures`."""
+        influence = self._near(mixtures) @ self.inverse
+        return np.asarray(np.sqrt(self.amplitude * influence**2 @ self.noise))
+
+    def resampled(self, rng: np.random.Generator) -> Self:
+        """The fit that another run of the same measurements might have given."""
+        spread = np.sqrt(self.amplitude * (self.noise - _JITTER))[:, None]
+        # Strategies whose measurements are the same share their errors too.
+        twins = np.unique(self.weights, axis=1, return_inverse=True)[1].ravel()
+        errors = spread * rng.standard_normal(self.weights.shape)[:, twins]
+        return replace(self, weights=self.weights + self.inverse @ errors)
+
+    def _near(self, mixtures: Floats) -> Floats:
+        return _kernel(_features(mixtures, self.agents, self.reach), self.centres)
+
+
+@dataclass(frozen=True)
+class FittedGame:
+    """Utility against any mixture. With no `remainder`, the closed form is all of it."""
+
+    strategies: tuple[str, ...]
+    closed_form: Callable[[Floats], Floats]
+    remainder: Remainder | None
+
+    @property
+    def exact(self) -> bool:
+        return self.remainder is None
+
+    def deviation_payoffs(self, mixtures: Floats, /) -> Floats:
+        shares = np.asarray(mixtures, dtype=float)
+        known = self.closed_form(shares)
+        return known if self.remainder is None else known + self.remainder(shares)
+
+    def deviation_stderr(self, mixtures: Floats) -> Floats:
+        """A typical strategy's standard error against each row. It omits the smoothing's bias."""
+        return self.remainder.stderr(mixtures) if self.remainder else np.zeros(len(mixtures))
+
+    def resampled(self, rng: np.random.Generator) -> Self:
+        return replace(self, remainder=self.remainder and self.remainder.resampled(rng))
+
+
+def _features(mixtures: Floats, agents: int, reach: tuple[float, float]) -> Floats:
+    """Each share twice: as it is, and on a scale on which the first few agents count most."""
+    logs = np.log1p(mixtures * agents / 2) / np.log1p(agents / 2)
+    return np.hstack([mixtures / reach[0], logs / reach[1]])
+
+
+def _kernel(these: Floats, those: Floats) -> Floats:
+    """Rational quadratic, which mixes every length scale."""
+    spread: Floats = these @ (-2 * those.T)
+    spread += 1 + (these**2).sum(axis=1)[:, None]
+    spread += (those**2).sum(axis=1)
+    return np.reciprocal(spread, out=spread)

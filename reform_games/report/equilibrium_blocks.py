@@ -1,0 +1,153 @@
+"""A crowd's equilibria and tipping shares, for a reader who knows no game theory."""
+
+from collections.abc import Iterator, Mapping, Sequence
+
+from reform_games.analysis.equilibria import CrowdEquilibria, CrowdEquilibrium
+from reform_games.analysis.tipping import Tipping
+from reform_games.model.estimate import Estimate
+from reform_games.model.strategy import TRUSTWORTHY
+from reform_games.report.blocks import Block, Heading, Paragraph, Table
+from reform_games.report.words import interval, listing, number, percent
+
+_CORNERS_SHOWN = 4
+
+
+def equilibrium_blocks(found: CrowdEquilibria) -> Iterator[Block]:
+    yield Heading("Where the crowd can settle")
+    yield _summary(found)
+    if found.equilibria:
+        yield _table("Equilibria", found.equilibria, _legend(found))
+    if found.undecided:
+        yield Table(
+            "Undecided: these may be equilibria too",
+            ["crowd", "gain from switching", "starts ending here"],
+            [[_crowd(each), _regret(each), share_range(each.basin)] for each in found.undecided],
+            f"Sampling could not tell whether the gain is within {number(found.precision)}. "
+            "A larger --budget settles more of them.",
+        )
+    yield from tipping_blocks(found.tipping)
+
+
+def tipping_blocks(tipping: Mapping[str, Tipping]) -> Iterator[Block]:
+    if tipping:
+        yield Table(
+            "How much of the crowd a rival strategy needs before honest work pays less",
+            ["rival", "share of the crowd"],
+            [[rival, _tipping(each)] for rival, each in tipping.items()],
+            "The rest of the crowd is trustworthy. Brackets give a 95% interval.",
+            labels=2,
+        )
+
+
+def mixture_words(mixture: Mapping[str, float]) -> str:
+    """`all random`, or `70% random + 30% trustworthy`."""
+    used = sorted((name for name in mixture if mixture[name] > 0), key=lambda name: -mixture[name])
+    if len(used) == 1:
+        return f"all {used[0]}"
+    return " + ".join(f"{_short(mixture[name])} {name}" for name in used)
+
+
+def share_range(share: Estimate | None) -> str:
+    if share is None:
+        return ""
+    if share.mean == 0:
+        return f"under {100 * share.high:.1g}%" if share.high else "0%"
+    return f"{share.mean:.0%} ({100 * share.low:.0f}-{100 * share.high:.0f})"
+
+
+def _short(share: float) -> str:
+    return f"{share:.1%}" if 0.99 < share < 0.9995 else percent(share)
+
+
+def _summary(found: CrowdEquilibria) -> Paragraph:
+    meaning = "An equilibrium is a crowd in which no worker gains by switching strategy alone."
+    count = len(found.equilibria)
+    if not count:
+        return Paragraph(f"{meaning} {_coverage(found)}", "No equilibrium was confirmed.", "unsure")
+    lasting = [_crowd(each) for each in found.equilibria if each.stable]
+    holds = (
+        f"The crowd recovers from a small push at: {'; '.join(lasting)}."
+        if lasting
+        else "None is shown to recover from every small push."
+    )
+    lead = "1 equilibrium found." if count == 1 else f"{count} equilibria found."
+    return Paragraph(f"{meaning} {holds} {_coverage(found)}".rstrip(), lead)
+
+
+def _coverage(found: CrowdEquilibria) -> str:
+    if found.largest_support < len(found.game.strategies):
+        kind = "one strategy" if found.largest_support == 1 else "one or two strategies"
+        return f"With so many strategies only crowds of {kind} were searched; name fewer for more."
+    return "" if found.complete else "The search is no proof that there are no others."
+
+
+def _table(title: str, equilibria: Sequence[CrowdEquilibrium], note: str) -> Table:
+    header = "crowd", "after a push", "starts ending here", "worker nets", "cost a report"
+    rows = [
+        [
+            _crowd(each),
+            _fate(each),
+            share_range(each.basin),
+            interval(each.utility),
+            interval(each.cost),
+            _regret(each),
+        ]
+        for each in equilibria
+    ]
+    return Table(title, [*header, "gain from switching"], rows, note, labels=2)
+
+
+def _legend(found: CrowdEquilibria) -> str:
+    game = "the exact payoffs" if found.exact else "a smooth fit of the simulated payoffs"
+    parts = [
+        f"A push moves {percent(found.invasion)} of the workers to one strategy; then workers "
+        "copy those who earn more."
+    ]
+    if found.unresolved:
+        parts.append(f"Starts are crowds drawn evenly from all mixtures and followed on {game}.")
+        if found.unresolved.mean:
+            parts.append(f"{share_range(found.unresolved)} of them reach no crowd listed.")
+    if any(len(each.extreme_points) > 1 for each in found.equilibria):
+        parts.append("For a range of crowds, pay and cost are those of the first one named.")
+    return " ".join([*parts, "Brackets, ± and bounds are 95% intervals."])
+
+
+def _crowd(equilibrium: CrowdEquilibrium) -> str:
+    corners = equilibrium.extreme_points
+    if len(corners) == 1:
+        return mixture_words(corners[0])
+    if all(max(corner.values()) == 1 for corner in corners):
+        return f"any mix of {listing(max(each, key=each.__getitem__) for each in corners)}"
+    words = [f"({mixture_words(corner)})" for corner in corners[:_CORNERS_SHOWN]]
+    more = [f"{len(corners) - len(words)} more"] * (len(corners) > len(words))
+    return f"a range between {listing(words + more)}"
+
+
+def _fate(equilibrium: CrowdEquilibrium) -> str:
+    invaders = equilibrium.invaders
+    if equilibrium.stability == "returns":
+        return "recovers"
+    if equilibrium.stability == "spreads":
+        pure = max(equilibrium.mixture.values()) == 1
+        return f"falls to {listing(invaders, 'or')}" if pure else "tips over"
+    if equilibrium.stability == "tie":
+        return "drifts (a tie)"
+    return "too close to tell"
+
+
+def _regret(equilibrium: CrowdEquilibrium) -> str:
+    high = equilibrium.regret.high
+    return "0" if high < 1e-7 else f"at most {high:.2g}"
+
+
+def _tipping(tipping: Tipping) -> str:
+    if (share := tipping.share) is None:
+        return {
+            "never": "never pays more",
+            "tie": f"always pays the same as {TRUSTWORTHY}",
+        }.get(tipping.verdict, "undecided")
+    if share.high == 0:
+        return "none: it pays more from the first worker"
+    if share.low == share.high:
+        return percent(share.mean)
+    return f"{share.mean:.1%} ({100 * share.low:.1f}-{100 * share.high:.1f})"
