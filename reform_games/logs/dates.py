@@ -1,5 +1,7 @@
 """Dates as platforms and spreadsheets write them."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pyarrow as pa
@@ -69,15 +71,22 @@ def parse_dates(source: str, columns: list["pd.Series[str]"]) -> list[Floats]:
 def _both_readings(text: "pd.Series[str]") -> Floats:
     """The dates with the month first (row 0) and with the day first (row 1)."""
     cells = pa.array(text)
+    # Patterns are slow, so each is first looked for in the few shapes that the dates take.
+    shapes = _shapes(text)
     for pattern, standard in _SPELLINGS:
-        # Looking is much quicker than replacing.
-        if compute.any(compute.match_substring_regex(cells, pattern)).as_py():
+        if re.search(pattern, shapes, re.MULTILINE):
             cells = compute.replace_substring_regex(cells, pattern, standard)
     text = pd.Series(pd.array(cells, dtype=TEXT))
     if not text.str.match(_NUMBERED).any():
         return np.tile(_parse(text), (2, 1))
     orders = (r"\3-\1-\2", r"\3-\2-\1")
     return np.array([_parse(text.str.replace(_NUMBERED, each, regex=True)) for each in orders])
+
+
+def _shapes(text: "pd.Series[str]") -> str:
+    """The distinct lines that are left when every digit is made 0."""
+    lines = "\n".join(text.tolist()).encode().translate(bytes.maketrans(b"123456789", b"0" * 9))
+    return b"\n".join(set(lines.split(b"\n"))).decode()
 
 
 def _parse(text: "pd.Series[str]") -> Floats:

@@ -16,9 +16,11 @@ from reform_games.model.crowd import normalised
 MAX_STATES = 300
 
 # Work is counted in cells, one for each pattern, state and step of EM, so a fit is repeatable.
-_SEARCH_CELLS = 1_000_000
+_SEARCH_CELLS = 12_000_000
 _SEARCH_WORK = 50_000_000
+_TRIAL_WORK = 3_000_000
 _FIT_WORK = 20_000_000
+_MIN_STEPS = 3
 _MAX_STEPS = 2_000
 _TRIAL_STEPS = 150
 _TRIED_SPLITS = 3
@@ -71,17 +73,17 @@ def fit_states(patterns: Patterns, rng: np.random.Generator) -> States:
 
 
 def refit(states: States, patterns: Patterns, steps: int = _MAX_STEPS) -> States:
-    return _climb(states, patterns, steps)[0]
+    return _climb(states, patterns, steps, _FIT_WORK)[0]
 
 
-def _climb(states: States, patterns: Patterns, steps: int) -> tuple[States, int]:
+def _climb(states: States, patterns: Patterns, steps: int, budget: int) -> tuple[States, int]:
     """EM until it settles, and the work that took."""
     cells = len(patterns) * len(states)
     tolerance = 1e-4 + 1e-8 * patterns.weights.sum()
     lent = _SMOOTHING * patterns.marginal
     blocks = list(patterns.blocks(len(states)))
     work, before = 0, -np.inf
-    for _ in range(min(steps, max(5, _FIT_WORK // cells))):
+    for _ in range(min(steps, max(_MIN_STEPS, budget // cells))):
         states = _step(states, blocks, lent)
         work += cells
         if abs(states.log_likelihood - before) < tolerance:
@@ -128,7 +130,8 @@ class _Search:
     work: int = 0
 
     def prune(self, states: States) -> States:
-        while len(states) > 2 and self.work < _SEARCH_WORK / 4:
+        least_work = _MIN_STEPS * len(self.patterns) * len(states)
+        while len(states) > 2 and self.work + least_work < _SEARCH_WORK / 4:
             spare = np.flatnonzero(~np.isin(states.truth, self.patterns.gold))
             if not len(spare):
                 break
@@ -144,7 +147,8 @@ class _Search:
             evidence, shifts = self._splits(states)
             order = np.argsort(-evidence, kind="stable")
             choices = [order[at : at + 1] for at in range(min(_TRIED_SPLITS, len(order)))]
-            if len(states) > 12:
+            # One split at a time would take too long.
+            if len(states) > 12 or len(self.patterns) > 2_000:
                 alike = int((evidence >= evidence.max() / 8).sum())
                 choices.insert(0, order[: min(alike, MAX_STATES - len(states))])
             trials = (self._trial(_split(states, chosen, shifts)) for chosen in choices)
@@ -155,7 +159,7 @@ class _Search:
         return states
 
     def _trial(self, states: States) -> States:
-        states, work = _climb(states, self.patterns, _TRIAL_STEPS)
+        states, work = _climb(states, self.patterns, _TRIAL_STEPS, _TRIAL_WORK)
         self.work += work
         return states
 
@@ -169,12 +173,13 @@ class _Search:
         """How clearly each state's tasks differ, and the direction in which they differ most."""
         patterns = self.patterns
         counts, sizes = sparse.csr_array(patterns.counts), patterns.sizes
-        shares = posterior(states.log_joint(patterns))[0] * patterns.weights[:, None]
+        parts = (posterior(states.log_joint(block))[0] for block in patterns.blocks(len(states)))
+        shares = sparse.vstack([sparse.csr_array(part * (part > 1e-3)) for part in parts]).tocsc()
         evidence, shifts = np.zeros(len(states)), np.zeros_like(states.confusion)
-        for state, (share, row) in enumerate(zip(shares.T, states.confusion, strict=True)):
-            mine = np.flatnonzero(share > 1e-4)
-            pools = _pools(row)
-            own, weight = counts[mine] @ pools, share[mine]
+        for state, row in enumerate(states.confusion):
+            column = slice(*shares.indptr[state : state + 2])
+            mine, pools = shares.indices[column], _pools(row)
+            own, weight = counts[mine] @ pools, shares.data[column] * patterns.weights[mine]
             pairs = weight @ (sizes[mine] * (sizes[mine] - 1)) + 1e-9
             joint = ((own.T * weight) @ own - np.diag(weight @ own)) / pairs
             mean, pooled = joint.sum(axis=1), row @ pools
