@@ -1,0 +1,53 @@
+"""Who reported on which task: every row of a log, numbered by name and not by its place."""
+
+import hashlib
+import json
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+import pandas as pd
+
+from reform_games.arrays import Bools, Ints
+from reform_games.logs import Log
+
+NO_ROUND = ""
+
+
+@dataclass(frozen=True)
+class Roster:
+    """The log's `kept` reports and then its dropped rows, as indices into the lists of names.
+
+    A missing id is -1. `payable` rows are the kept ones and those that only lacked a peer.
+    `rounds` starts with `NO_ROUND`, which is also that of every dropped row.
+    """
+
+    tasks: "pd.Index[str]"
+    workers: "pd.Index[str]"
+    rounds: "pd.Index[str]"
+    task: Ints
+    worker: Ints
+    round: Ints
+    payable: Bools
+    kept: int
+    digest: str
+
+    @classmethod
+    def of(cls, log: Log) -> Self:
+        kept, named = len(log.reports), "round" in log.reports
+        (tasks, task), (workers, worker) = _by_name(log, "task"), _by_name(log, "worker")
+        rounds = pd.Index([NO_ROUND, *(log.names("round") if named else ())])
+        number = np.zeros(len(task), np.int64)
+        number[:kept] = log.codes("round") + 1 if named else 0
+        lone = (log.dropped["reason"] == "lone").to_numpy()
+        pairs = log.dropped.loc[lone, ["task", "worker"]].to_numpy().tolist()
+        digest = hashlib.sha256(json.dumps([log.digest, sorted(pairs)]).encode()).hexdigest()
+        payable = np.concatenate([np.ones(kept, bool), lone])
+        return cls(tasks, workers, rounds, task, worker, number, payable, kept, digest)
+
+
+def _by_name(log: Log, role: str) -> "tuple[pd.Index[str], Ints]":
+    columns = [table[role].cat for table in (log.reports, log.dropped)]
+    names = pd.Index(sorted({name for column in columns for name in column.categories.tolist()}))
+    codes = [np.append(names.get_indexer(each.categories), -1)[each.codes] for each in columns]
+    return names, np.concatenate(codes)
