@@ -21,9 +21,11 @@ from reform_games.analysis.theory.beliefs import Beliefs
 from reform_games.analysis.watched_reports import Watched, peers_of, undecayed_pay, watch
 from reform_games.arrays import Floats
 from reform_games.empirical.literal import LiteralCrowd
-from reform_games.empirical.simulator import FEWEST_SAMPLES, Simulator
+from reform_games.empirical.simulator import Simulator
 from reform_games.empirical.threads import in_order
 from reform_games.engine.deviators import reputation_matters
+from reform_games.engine.formula import ROUNDING
+from reform_games.engine.reputation import gompertz
 from reform_games.errors import InputError
 from reform_games.model.estimate import Estimate
 from reform_games.model.scenario import Scenario
@@ -33,8 +35,8 @@ if TYPE_CHECKING:
     import pandas as pd
 
 MAX_EPISODES = 100_000
-# A first look plays as many episodes as fit in both of these.
-_FIRST_REPORTS, _FIRST_ROUNDS = 1_200_000, 2_000
+# A first look plays as many episodes as fit in these reports and rounds, but no fewer than five.
+_FIRST_REPORTS, _FIRST_ROUNDS, _FEWEST_EPISODES = 750_000, 2_000, 5
 # Watching a report takes as long as playing this many.
 _WATCHING_COST = 3
 
@@ -48,14 +50,16 @@ class Treatment:
 
     `reward` is the mean a round. The rest describe reports that came in time: `normalised` is their
     reward over what a match would pay, both before decay; `penalised` the share paid less than 0;
-    `unmatched` the share paid less than a match would; and `outranks` the chance (r) of a higher
-    reputation than a peer's. None means that there is nothing to measure, as under a group rule.
+    `unmatched` the share paid less than a match would; `reputation` the mean TERM score (Omega);
+    and `outranks` the chance (r) of a higher one than a peer's. None means that there is nothing
+    to measure, as under a group rule.
     """
 
     reward: Estimate
     normalised: Estimate | None
     penalised: Estimate | None
     unmatched: Estimate | None
+    reputation: Estimate | None
     outranks: Estimate | None
 
 
@@ -127,10 +131,11 @@ def measure_fairness(
 
     strategies = {
         name: Treatment(
-            reward=Estimate.from_samples(totals["reward"][:, index] / seats[index]),
+            reward=_mean_reward(scenario, totals["reward"][:, index] / seats[index]),
             normalised=per("paid", "optimal", index),
             penalised=per("penalised", "reports", index),
             unmatched=per("unmatched", "told", index),
+            reputation=per("reputation", "reports", index),
             outranks=per("outranks", "paired", index),
         )
         for index, name in enumerate(crowd.profile)
@@ -166,7 +171,7 @@ def _play(simulator: Simulator, crowd: LiteralCrowd, episodes: int | None) -> _T
 
     played: list[_Totals] = []
     first = min(_FIRST_REPORTS // reports, _FIRST_ROUNDS // rounds)
-    wanted = episodes or max(first, FEWEST_SAMPLES)
+    wanted = episodes or max(first, _FEWEST_EPISODES)
     while wanted > len(played):
         simulator.warn_if_long((wanted - len(played)) * reports * _WATCHING_COST)
         played += in_order(episode, range(len(played), wanted), simulator.jobs, "Watching episodes")
@@ -191,6 +196,7 @@ def _add_up(
             "optimal": optimal * told,
             "shortfall": shortfall,
             "unmatched": shortfall > 1e-9 * scenario.mechanism.alpha,
+            "reputation": gompertz(reports.standing),
             "paired": peer != np.arange(len(peer)),
             "outranks": reports.standing > reports.standing[peer],
         }
@@ -210,7 +216,13 @@ def _stacked(parts: list[_Totals]) -> _Totals:
 
 def _budget(scenario: Scenario, totals: _Totals) -> Estimate:
     seats = scenario.crowd.agents * scenario.crowd.rounds * scenario.batch
-    return Estimate.from_samples(totals["reward"].sum(axis=1) / seats)
+    return _mean_reward(scenario, totals["reward"].sum(axis=1) / seats)
+
+
+def _mean_reward(scenario: Scenario, by_episode: Floats) -> Estimate:
+    """Rewards that cancel, as those of Bayesian Truth Serum do, come to 0 and not to rounding."""
+    cancelled = np.abs(by_episode) < ROUNDING * scenario.mechanism.alpha
+    return Estimate.from_samples(np.where(cancelled, 0.0, by_episode))
 
 
 def _reciprocal(gap: Estimate | None, alpha: float) -> Estimate | None:

@@ -14,7 +14,7 @@ from reform_games.engine.terms import Terms, checked_rewards, decay_factor, rule
 from reform_games.model.scenario import Scenario
 
 # Rounds are taken this many reports at a time: enough for NumPy, and few enough for the cache.
-_REPORTS_A_PIECE = 40_000
+_REPORTS_A_PIECE = 15_000
 
 
 class Watched(NamedTuple):
