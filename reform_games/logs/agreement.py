@@ -53,10 +53,7 @@ def _observed(patterns: Patterns, size: int) -> Estimate | None:
     usable = patterns[np.flatnonzero(patterns.sizes >= size)]
     if usable.weights.sum() < 2:
         return None
-    n = usable.sizes
-    squares, cubes = ((usable.counts**power).sum(axis=1) for power in (2, 3))
-    equal = squares - n if size == 2 else (cubes - 3 * squares + 2 * n) / (n - 2)
-    by_task = np.repeat(equal / (n * (n - 1)), usable.weights.astype(np.int64))
+    by_task = np.repeat(usable.agreeing(size), usable.weights.astype(np.int64))
     estimate = Estimate.from_samples(by_task)
     if np.ptp(by_task) == 0:
         # Tasks that happen to be alike do not make the figure exact.

@@ -99,8 +99,10 @@ def _parse(text: "pd.Series[str]") -> Floats:
     )
     for pattern in _FORMATS:
         left = np.isnan(dates) & (text != "").to_numpy(dtype=bool)
+        if not left.any():
+            break
         # Failing is slow, so a format is first tried on a few.
-        few = text[left].iloc[:: max(1, int(left.sum()) // 200)]
+        few = text.iloc[np.flatnonzero(left)[:: max(1, int(left.sum()) // 200)]]
         if not np.isnan(_in_format(few, pattern)).all():
             dates[left] = _in_format(text[left], pattern)
     return dates

@@ -106,4 +106,4 @@ def _checked_rows(
 
 
 def _is_quoted(cell: str) -> bool:
-    return cell.startswith('"') and cell.endswith('"') and cell.count('"') == 2
+    return cell.startswith('"') and cell.rstrip().endswith('"') and cell.count('"') == 2

@@ -38,6 +38,17 @@ class Patterns:
         totals = self.counts.T @ self.weights + 1e-3
         return np.asarray(totals / totals.sum())
 
+    def agreeing(self, size: int) -> Floats:
+        """The share of each pattern's pairs (size 2) or triples (3) whose reports are equal."""
+        n = self.sizes
+        squares, cubes = ((self.counts**power).sum(axis=1) for power in (2, 3))
+        equal = squares - n if size == 2 else (cubes - 3 * squares + 2 * n) / (n - 2)
+        return np.asarray(equal / (n * (n - 1)))
+
+    @property
+    def pair_agreement(self) -> float:
+        return float(np.average(self.agreeing(2), weights=self.weights))
+
     def reweighted(self, weights: Floats) -> Self:
         return replace(self, weights=weights.astype(float))[np.flatnonzero(weights)]
 

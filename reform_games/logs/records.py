@@ -82,8 +82,22 @@ def _unfolded(source: str, value: Any) -> Iterator[Record]:
     if isinstance(annotations, list) and "id" in value:
         for annotation in annotations:
             yield _annotation_record(source, value["id"], annotation)
+    elif len(value) == 1 and isinstance(wrapped := next(iter(value.values())), list):
+        for each in wrapped:
+            yield from _unfolded(source, each)
+    elif rows := _rows_of_columns(value):
+        yield from ({name: column[row] for name, column in value.items()} for row in rows)
     else:
         yield _flat(value)
+
+
+def _rows_of_columns(value: Record) -> list[str]:
+    """The row names, if this is a whole table stored by column, as pandas writes one."""
+    first = next(iter(value.values()), None)
+    if not isinstance(first, dict):
+        return []
+    alike = all(isinstance(each, dict) and each.keys() == first.keys() for each in value.values())
+    return list(first) if alike else []
 
 
 def _flat(record: Record) -> Record:

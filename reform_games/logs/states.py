@@ -27,6 +27,7 @@ _TRIED_SPLITS = 3
 _RARE = 0.03
 # The reports that each state is lent, so that no answer is impossible.
 _SMOOTHING = 0.05
+_LEAST_KEPT = 0.01
 _RULED_OUT = -1e6
 
 
@@ -64,7 +65,7 @@ def fit_states(patterns: Patterns, rng: np.random.Generator) -> States:
     """Start with a state an answer, then split and remove states while Akaike's score improves."""
     start = _one_state_an_answer(patterns)
     search = _Search(_thinned(patterns, _SEARCH_CELLS // len(start), rng))
-    states = refit(start, search.patterns)
+    states = _climb(start, search.patterns, _MAX_STEPS, _FIT_WORK)[0]
     # A state that the thinned tasks lack may still be in the log.
     if search.patterns is patterns:
         states = search.prune(states)
@@ -73,7 +74,17 @@ def fit_states(patterns: Patterns, rng: np.random.Generator) -> States:
 
 
 def refit(states: States, patterns: Patterns, steps: int = _MAX_STEPS) -> States:
-    return _climb(states, patterns, steps, _FIT_WORK)[0]
+    """EM from `states`, which ends with no more agreement than the tasks show.
+
+    On few tasks EM also fits their luck, which would make honest work look better paid than it is.
+    """
+    states = _climb(states, patterns, steps, _FIT_WORK)[0]
+    marginal = states.prior @ states.confusion
+    spread = states.confusion - marginal
+    fitted = states.prior @ (spread**2).sum(axis=1)
+    seen = patterns.pair_agreement - marginal @ marginal
+    kept = np.sqrt(np.clip(seen / max(fitted, 1e-12), _LEAST_KEPT, 1))
+    return replace(states, confusion=marginal + kept * spread)
 
 
 def _climb(states: States, patterns: Patterns, steps: int, budget: int) -> tuple[States, int]:
@@ -106,10 +117,9 @@ def _step(states: States, blocks: list[Patterns], lent: Floats) -> States:
 
 def _one_state_an_answer(patterns: Patterns) -> States:
     """Each answer is right in one state, with the accuracy that explains how often pairs agree."""
-    marginal, sizes = patterns.marginal, patterns.sizes
-    agreeing = ((patterns.counts**2).sum(axis=1) - sizes) / (sizes * (sizes - 1))
+    marginal = patterns.marginal
     chance = marginal @ marginal
-    kappa = (np.average(agreeing, weights=patterns.weights) - chance) / (1 - chance)
+    kappa = (patterns.pair_agreement - chance) / (1 - chance)
     skill = np.sqrt(np.clip(kappa, 0.05, 0.95))
     confusion = skill * np.eye(len(marginal)) + (1 - skill) * marginal
     return States(marginal, confusion, np.arange(len(marginal)))
@@ -164,10 +174,11 @@ class _Search:
         return states
 
     def _score(self, states: States) -> float:
-        """Akaike's criterion. An answer that a state all but never gives costs no parameter."""
+        """Akaike's criterion. A state pays for the answers that it gives, and for picking them."""
         reports = self.patterns.sizes @ self.patterns.weights
         expected = reports * states.prior[:, None] * states.confusion
-        return states.log_likelihood - int(np.maximum((expected > 0.5).sum(axis=1), 2).sum())
+        given = np.maximum((expected > 0.5).sum(axis=1), 2)
+        return states.log_likelihood - float(given @ (1 + np.log(expected.shape[1] / given)))
 
     def _splits(self, states: States) -> tuple[Floats, Floats]:
         """How clearly each state's tasks differ, and the direction in which they differ most."""

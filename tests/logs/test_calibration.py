@@ -83,6 +83,12 @@ def test_many_answers_searched_in_a_sample_and_fitted_in_blocks(draw_log, monkey
     assert fit.agreement.pairs.fitted == pytest.approx((confusion[0] ** 2).sum(), abs=0.02)
 
 
+def test_luck_among_many_answers_is_not_taken_for_skill(draw_log):
+    confusion = 0.2 * np.eye(40) + 0.02
+    fit = calibrate(draw_log(np.full(40, 1 / 40), confusion, tasks=150, workers=5))
+    assert fit.agreement.pairs.fitted == pytest.approx((confusion[0] ** 2).sum(), abs=0.025)
+
+
 def test_observed_agreement_is_what_counting_gives(log):
     uneven = log.sample(frac=0.7, random_state=0)
     agreement = calibrate(uneven).agreement

@@ -67,6 +67,8 @@ SAVED = {
     "xlsx": written("to_excel", startrow=2),
     "Parquet": written("to_parquet"),
     "JSON": FRAME.to_json(orient="records", indent=1),
+    "JSON by column": FRAME.to_json(),
+    "wrapped JSON": f'{{"data": {FRAME.to_json(orient="records")}}}',
     "JSON Lines": FRAME.to_json(orient="records", lines=True),
 }
 
