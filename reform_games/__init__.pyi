@@ -1,9 +1,16 @@
+from . import solvers as solvers
+from . import testing as testing
+from . import theory as theory
 from .analysis.coalitions import Collusion as Collusion
 from .analysis.coalitions import check_collusion as check_collusion
 from .analysis.deviation_payoffs import Payoffs as Payoffs
 from .analysis.deviation_payoffs import payoffs as payoffs
+from .analysis.fairness import Fairness as Fairness
+from .analysis.fairness import fairness as fairness
 from .analysis.nic import Nic as Nic
 from .analysis.nic import check_nic as check_nic
+from .analysis.settlement import Settlement as Settlement
+from .analysis.settlement import settle as settle
 from .analysis.simulation import Simulation as Simulation
 from .analysis.simulation import simulate as simulate
 from .empirical.trial import Payoff as Payoff

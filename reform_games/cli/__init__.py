@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from reform_games.cli import logs, payoffs, scenarios
+from reform_games.cli import fairness, logs, payoffs, scenarios, settle
 from reform_games.version import __version__
 
 app = typer.Typer(
@@ -20,7 +20,9 @@ app = typer.Typer(
 for command in (
     payoffs.payoffs,
     payoffs.simulate,
+    fairness.fairness,
     logs.calibrate,
+    settle.settle,
     scenarios.init,
 ):
     app.command()(command)
