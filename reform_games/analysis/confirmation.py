@@ -1,6 +1,7 @@
 """From a fitted game's equilibria to mixtures that the simulator confirms or refutes."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal
 
@@ -8,8 +9,8 @@ import numpy as np
 
 from reform_games.arrays import Floats
 from reform_games.empirical.fitted_game import FittedGame
-from reform_games.empirical.simulator import FEWEST_SAMPLES
-from reform_games.empirical.survey import Survey
+from reform_games.empirical.simulator import FEWEST_SAMPLES, RISK
+from reform_games.empirical.survey import FIRST_LOOK, Survey
 from reform_games.empirical.trial import Trial
 from reform_games.model.estimate import Estimate
 from reform_games.solvers import solve_support, symmetric_equilibria
@@ -32,33 +33,48 @@ class Candidate:
     verdict: Literal["confirmed", "refuted", "undecided"] = "undecided"
 
 
-def settle_candidates(survey: Survey, reserve: int) -> list[Candidate]:
-    """Find, refine and judge candidates, leaving about `reserve` samples unspent."""
+def settle_candidates(survey: Survey, reserve_for: Callable[[Floats], int]) -> list[Candidate]:
+    """Find, refine and judge candidates, keeping back `reserve_for(mixture)` samples for each."""
     candidates = _candidates(survey, survey.fit())
     if not survey.exact:
         # Measuring at the candidates mends the fit just where it matters, so search it again.
         game = survey.fit()
+        pool = (survey.left - sum(reserve_for(each.mixture) for each in candidates)) // 4
         for each in candidates:
-            if (each.mixture > 0).sum() > 1:
-                share = (survey.left - reserve) // (3 * len(candidates))
-                each.trial.extend(min(_samples_wanted(survey, game, each) // 2, share))
+            if each.mixture.max() < 1:
+                more = min(_samples_wanted(survey, game, each) // 2 - len(each.trial), pool // 3)
+                each.trial.extend(len(each.trial) + more)
+                pool -= max(more, 0)
         candidates = _candidates(survey, survey.fit(), candidates)
     for attempt, risk in enumerate(_RISKS):
-        waiting = [each for each in candidates if _worth_a_try(survey, each, attempt)]
-        if not waiting:
-            break
-        game = survey.fit()
-        for place, each in enumerate(waiting):
-            wanted = _samples_wanted(survey, game, each) * 3**attempt
-            # Simple mixtures come first, and a pure crowd may dip into the reserve.
-            spare = survey.left - FEWEST_SAMPLES * (len(waiting) - place - 1)
-            spare -= reserve if each.mixture.max() < 1 else reserve // 2
-            if attempt and spare < len(each.trial):
-                continue
-            if attempt and sum(other.group == each.group for other in candidates) == 1:
-                each.mixture = _refined(survey, game, each.mixture)
-            _judge(survey, each, max(min(wanted, spare), FEWEST_SAMPLES), risk)
+        # One-strategy crowds matter most, so they may try again before mixtures try at all.
+        pure = [each for each in candidates if each.mixture.max() == 1]
+        _try_all(survey, pure, attempt, risk, survey.left // 2)
+    mixed = [each for each in candidates if each.mixture.max() < 1]
+    for attempt, risk in enumerate(_RISKS):
+        reserve = sum(reserve_for(each.mixture) for each in candidates if each.verdict != "refuted")
+        _try_all(survey, mixed, attempt, risk, reserve)
     return candidates
+
+
+def _try_all(
+    survey: Survey, candidates: list[Candidate], attempt: int, risk: float, reserve: int
+) -> None:
+    if not (waiting := [each for each in candidates if _worth_a_try(survey, each, attempt)]):
+        return
+    game = survey.fit()
+    for place, each in enumerate(waiting):
+        spare = survey.left - reserve
+        if attempt and spare < len(each.trial):
+            continue
+        wanted = _samples_wanted(survey, game, each)
+        if attempt:
+            wanted = max(wanted, len(each.trial)) * 2
+            if sum(other.group == each.group for other in candidates) == 1:
+                each.mixture = _refined(survey, game, each.mixture)
+        else:
+            spare -= FEWEST_SAMPLES * (len(waiting) - place - 1)
+        _judge(survey, each, wanted, spare, risk)
 
 
 def gains(trial: Trial, mixture: Floats) -> Floats:
@@ -92,15 +108,22 @@ def _candidates(
     found = symmetric_equilibria(
         game, tolerance=slack, max_support=survey.largest_support, seed=survey.simulator.seed
     )
-    sets = sorted((each.points for each in found), key=lambda points: (points[0] > 0).sum())
+    sets = [each.points for each in found]
     pilots = {tuple(each.mixture > 0): each.trial for each in earlier or ()}
+    for vertex, trial in zip(vertices, survey.pure_trials(), strict=True):
+        pilots[tuple(vertex > 0)] = trial
+        # A one-strategy crowd stands until its own samples speak against it.
+        listed = any((points == vertex).all(axis=1).any() for points in sets)
+        if not (listed or survey.exact) and regret_of(trial, vertex, RISK).low <= 0:
+            sets.append(vertex[None])
+    sets.sort(key=lambda points: (points[0] > 0).sum())
     candidates: list[Candidate] = []
     for group, points in enumerate(sets):
         if len(points) == 1 and any(_blurs_into(game, points[0], c.mixture) for c in candidates):
             continue
         for point in points:
             trial = pilots.get(tuple(point > 0)) or survey.trial(point, "Refining equilibria")
-            trial.extend(FEWEST_SAMPLES)
+            trial.extend(FIRST_LOOK)
             candidates.append(Candidate(point, group, trial, regret_of(trial, point)))
     return candidates
 
@@ -137,14 +160,15 @@ def _samples_wanted(survey: Survey, game: FittedGame, candidate: Candidate) -> i
 
 def _refined(survey: Survey, game: FittedGame, mixture: Floats) -> Floats:
     support = [name for name, share in survey.label(mixture).items() if share]
-    root = solve_support(game, support, mixture)
+    root = solve_support(game, support, mixture) if len(support) > 1 else None
     return mixture if root is None else root.points[0]
 
 
-def _judge(survey: Survey, candidate: Candidate, count: int, risk: float) -> None:
+def _judge(survey: Survey, candidate: Candidate, wanted: int, spare: int, risk: float) -> None:
     """On samples that played no part in choosing the mixture."""
     trial = survey.trial(candidate.mixture, "Confirming equilibria")
-    candidate.trial = trial.extend(min(count, survey.simulator.budget))
+    count = min(wanted, len(trial) + spare, survey.simulator.budget)
+    candidate.trial = trial.extend(max(count, FEWEST_SAMPLES))
     regret = candidate.regret = regret_of(trial, candidate.mixture, risk)
     precision = survey.simulator.precision
     refuted = regret.low > precision

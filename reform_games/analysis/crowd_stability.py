@@ -16,8 +16,9 @@ from reform_games.solvers.invasion import INVASION
 Reason = Literal["returns", "spreads", "tie", "sampling"]
 
 _PURPOSE = "Invading equilibria"
-# A strategy's odds are multiplied and divided by this, to see how payoffs answer.
-_PUSH = 1.5
+# A strategy's odds are multiplied by this, to see how payoffs answer.
+_PUSH = 2.0
+_DOUBTS: tuple[tuple[Side, Reason], ...] = ("tie", "tie"), ("unsure", "sampling")
 _DRAWS = 1_000
 
 
@@ -34,10 +35,16 @@ class Resilience(NamedTuple):
 
 def resilience(survey: Survey, game: FittedGame, sets: list[list[Candidate]]) -> list[Resilience]:
     """Of each set of corners. The dynamics run on the fit, and the simulator must bear them out."""
-    points = [np.array([corner.mixture for corner in corners]) for corners in sets]
     if survey.exact:
+        points = [np.array([corner.mixture for corner in corners]) for corners in sets]
         return [_as_fitted(verdict) for verdict in stability(game, points)]
     return [_of_set(survey, game, corners) for corners in sets]
+
+
+def samples_to_invade(mixture: Floats) -> int:
+    """About what a verdict takes. A mixture usually falls to its own strategies."""
+    used = int((mixture > 0).sum())
+    return FIRST_LOOK * (len(mixture) if used == 1 else used - 1)
 
 
 def _as_fitted(verdict: Stability) -> Resilience:
@@ -64,7 +71,7 @@ def _of_point(survey: Survey, game: FittedGame, candidate: Candidate) -> Resilie
     support = np.flatnonzero(home)
     sides: dict[str, Side] = {}
     if len(support) > 1:
-        balance = _balance(survey, home)
+        balance = _balance(survey, game, candidate)
         sides = {names[each]: balance for each in support}
         if balance == "ahead":
             return Resilience("spreads", tuple(sides))
@@ -87,34 +94,40 @@ def _of_point(survey: Survey, game: FittedGame, candidate: Candidate) -> Resilie
     return Resilience("returns")
 
 
-_DOUBTS: tuple[tuple[Side, Reason], ...] = ("tie", "tie"), ("unsure", "sampling")
-
-
-def _balance(survey: Survey, home: Floats) -> Side:
+def _balance(survey: Survey, game: FittedGame, candidate: Candidate) -> Side:
     """Whether a push among the mixture's own strategies grows (ahead) or dies (behind).
 
-    This is the sign of the leading eigenvalue of the replicator dynamics of the log odds, whose
-    slopes are measured by central differences.
+    That is the sign of the leading eigenvalue of the replicator dynamics in log odds. The
+    simulator's slopes span a long step, so the fit's slopes at the mixture itself must agree.
     """
-    support = np.flatnonzero(home)
-    pivot = home.argmax()
+    home = candidate.mixture
+    support, pivot = np.flatnonzero(home), home.argmax()
     others = support[support != pivot]
-    pushed = home * _PUSH ** (np.array([1, -1])[:, None, None] * np.eye(len(home))[others])
-    pushed /= pushed.sum(axis=-1, keepdims=True)
-    trials = [survey.trial(point, _PURPOSE) for point in pushed.reshape(-1, len(home))]
+
+    def pushed(factor: float) -> Floats:
+        points = np.vstack([home, home * factor ** np.eye(len(home))[others]])
+        return np.asarray(points / points.sum(axis=1, keepdims=True))
+
+    def leads(utility: Floats) -> Floats:
+        return np.asarray(utility[:, others] - utility[:, [pivot]])
+
+    def growth(at_points: Floats) -> Floats:
+        slopes = at_points[..., 1:, :] - at_points[..., :1, :]
+        return np.asarray(np.linalg.eigvals(slopes).real.max(axis=-1))
+
+    fitted = growth(leads(game.deviation_payoffs(pushed(1.01))))
+    trials = [candidate.trial, *(survey.trial(point, _PURPOSE) for point in pushed(_PUSH)[1:])]
     counts, rng = looks(survey), survey.simulator.generator(_PURPOSE)
     for count in counts:
-        if count > FIRST_LOOK and count * len(trials) > survey.left:
+        if count > FIRST_LOOK and count * len(others) > survey.left:
             break
         draws = []
         for trial in trials:
-            utility = trial.extend(count).utility
-            leads = utility[:, others] - utility[:, [pivot]]
-            errors = rng.standard_t(count - 1, (_DRAWS, len(others))) * trial.stderr(leads)
-            draws.append(leads.mean(axis=0) + errors)
-        up, down = np.split(np.stack(draws, axis=1), 2, axis=1)
-        growth = np.linalg.eigvals(up - down).real.max(axis=1)
-        low, high = np.quantile(growth, [RISK / len(counts), 1 - RISK / len(counts)])
-        if low > 1e-9 or high < -1e-9:
+            samples = leads(trial.extend(count if trial is not trials[0] else 0).utility)
+            errors = rng.standard_t(max(len(trial) - 1, 1), (_DRAWS, len(others)))
+            draws.append(samples.mean(axis=0) + errors * trial.stderr(samples))
+        tails = RISK / len(counts), 1 - RISK / len(counts)
+        low, high = np.quantile(growth(np.stack(draws, axis=1)), tails)
+        if min(low, fitted) > 1e-9 or max(high, fitted) < -1e-9:
             return "ahead" if low > 0 else "behind"
     return "unsure"

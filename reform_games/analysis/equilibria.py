@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from reform_games.analysis.confirmation import Candidate, settle_candidates
-from reform_games.analysis.crowd_stability import Reason, Resilience, resilience
+from reform_games.analysis.crowd_stability import Reason, Resilience, resilience, samples_to_invade
 from reform_games.analysis.frames import frame
 from reform_games.analysis.tipping import Tipping, find_tipping
 from reform_games.arrays import Floats
@@ -26,8 +26,6 @@ if TYPE_CHECKING:
 _STARTS = 150
 # A refit's equilibria lie a little way from the listed ones.
 _REFIT_RADIUS = 0.1
-# The part of the allowance that confirming leaves for the invasions.
-_RESERVE = 0.18
 
 
 @dataclass(frozen=True)
@@ -86,13 +84,14 @@ class CrowdEquilibria:
 _COLUMNS = "stable", "stability", "regret", "basin", "utility", "cost"
 
 
-def find_equilibria(
-    simulator: Simulator, strategies: Mapping[str, Strategy], effort: float = 1 / 3
-) -> CrowdEquilibria:
-    """Spends about `effort` times the simulator's budget, in all."""
-    survey = Survey(simulator, strategies, round(effort * simulator.budget))
+def find_equilibria(simulator: Simulator, strategies: Mapping[str, Strategy]) -> CrowdEquilibria:
+    """A quick search, which spends about a third of one question's budget in all."""
+    return equilibria_of(Survey(simulator, strategies, simulator.budget // 3))
+
+
+def equilibria_of(survey: Survey) -> CrowdEquilibria:
     tipping = find_tipping(survey, survey.fit())
-    candidates = settle_candidates(survey, round(_RESERVE * survey.allowance))
+    candidates = settle_candidates(survey, samples_to_invade)
     confirmed, undecided = _sets(candidates, "confirmed"), _sets(candidates, "undecided")
     verdicts = resilience(survey, survey.fit(), confirmed)
     verdicts += [Resilience("sampling")] * len(undecided)
@@ -104,9 +103,9 @@ def find_equilibria(
         undecided=tuple(listed[len(confirmed) :]),
         tipping=tipping,
         unresolved=unresolved,
-        complete=len(strategies) == 1,
+        complete=len(survey.names) == 1,
         exact=survey.exact,
-        precision=simulator.precision,
+        precision=survey.simulator.precision,
         invasion=INVASION,
         largest_support=survey.largest_support,
         samples=survey.spent,
@@ -152,6 +151,14 @@ def _described(
     survey: Survey, corners: list[Candidate], verdict: Resilience, basin: Estimate | None
 ) -> CrowdEquilibrium:
     trial, mixture = corners[0].trial, corners[0].mixture
+
+    def mean_of(payoffs: Floats) -> Estimate:
+        # A root is found to about this accuracy, so what is left of an exact zero is rounding.
+        means = payoffs @ mixture
+        return trial.estimate(
+            means * (np.abs(means) > 1e-9 * survey.simulator.scenario.mechanism.alpha)
+        )
+
     return CrowdEquilibrium(
         mixture=survey.label(mixture),
         regret=max((each.regret for each in corners), key=lambda regret: regret.high),
@@ -159,7 +166,7 @@ def _described(
         basin=basin,
         stability=verdict.reason,
         invaders=verdict.invaders,
-        utility=trial.estimate(trial.utility @ mixture),
-        cost=trial.estimate(trial.reward @ mixture),
+        utility=mean_of(trial.utility),
+        cost=mean_of(trial.reward),
         extreme_points=tuple(survey.label(each.mixture) for each in corners),
     )

@@ -18,7 +18,7 @@ _PURPOSE = "Finding tipping shares"
 _NEAR = np.geomspace(1e-4, 0.05, 80)
 _GRID = np.concatenate([[0], _NEAR, np.linspace(0.05, 0.95, 901)[1:-1], 1 - _NEAR[::-1], [1]])
 # How far from a tie each end of the interval is tried, in standard errors of the fit there.
-_STEPS = 3, 8, 24
+_STEPS = 2, 6, 18
 
 
 @dataclass(frozen=True)

@@ -7,6 +7,7 @@ from typer import Option
 
 from reform_games.cli import options as opt
 from reform_games.cli.session import output, running
+from reform_games.errors import InputError
 
 
 def payoffs(
@@ -16,7 +17,16 @@ def payoffs(
         Option(metavar="NAME=SHARE,...", help="The crowd. [default: each strategy in turn]"),
     ] = None,
     out: Annotated[
-        Path | None, Option(metavar="PATH", help="Write the table: .csv, .md, .tex, .xlsx.")
+        Path | None,
+        Option(metavar="PATH", help="Write the table (.csv, .md, .tex, .xlsx) or a game (.nfg)."),
+    ] = None,
+    form: Annotated[
+        str | None,
+        Option(metavar="NAME", help="The game: deviator (default), coalition, symmetric, reduced."),
+    ] = None,
+    size: Annotated[
+        int | None,
+        Option(metavar="N", help="The coalition's agents, or the reduced game's players."),
     ] = None,
     strategies: opt.Strategies = None,
     settings: opt.Settings = None,
@@ -34,12 +44,22 @@ def payoffs(
         from reform_games.report.payoff_blocks import payoff_blocks
         from reform_games.report.table_files import check_table_path, write_table
 
-        if out:
+        as_game = out is not None and out.suffix.lower() == ".nfg"
+        if (form is not None or size is not None) and not as_game:
+            raise InputError("--form and --size shape a game; add --out with a name ending in .nfg")
+        if as_game and against:
+            raise InputError("a game holds every crowd; leave out --against, or write a table")
+        if out and not as_game:
             check_table_path(out)
         mixture = opt.parse_amounts(against, "--against", "trustworthy=0.6,random=0.4")
         options = opt.run_options(settings, columns, seed, precision, budget, jobs)
+        if out and as_game:
+            from reform_games.analysis.empirical_game import listed_game
+            from reform_games.games import write_nfg
+
+            write_nfg(listed_game(source, form or "deviator", size, strategies, **options), out)
         result = payoffs(source, mixture, strategies=strategies, **options)
-        if out:
+        if out and not as_game:
             write_table(result.to_frame(), out)
     output(result, as_json, payoff_blocks)
 

@@ -43,18 +43,19 @@ class Remainder:
         if reach is None:
             fits = [cls.fit(agents, mixtures, values, variances, each) for each in _REACHES]
             return min(fits, key=lambda fit: fit.surprise)
-        amplitude = float(np.mean(values**2)) or 1.0
+        amplitude = float((values**2).mean(axis=0).max()) or 1.0
         centres = _features(mixtures, agents, reach)
         noise = variances / amplitude + _JITTER
         covariance = _kernel(centres, centres) + np.diag(noise)
-        inverse, weights = np.linalg.inv(covariance), np.linalg.solve(covariance, values)
+        inverse = np.asarray(np.linalg.inv(covariance), float)
+        weights = np.asarray(np.linalg.solve(covariance, values), float)
         return cls(agents, reach, centres, noise, amplitude, inverse, weights)
 
     @property
     def surprise(self) -> float:
         """Minus twice the log density of each value, predicted with that value left out."""
         precision = np.abs(np.diag(self.inverse))
-        misses = (self.weights**2).mean(axis=1) / precision / self.amplitude
+        misses = (self.weights**2).max(axis=1) / precision / self.amplitude
         return float((misses - np.log(precision)).sum())
 
     def __call__(self, mixtures: Floats) -> Floats:
@@ -98,7 +99,7 @@ class FittedGame:
         return known if self.remainder is None else known + self.remainder(shares)
 
     def deviation_stderr(self, mixtures: Floats) -> Floats:
-        """A typical strategy's standard error against each row. It omits the smoothing's bias."""
+        """The noisiest strategy's standard error at each row. It omits the smoothing's bias."""
         return self.remainder.stderr(mixtures) if self.remainder else np.zeros(len(mixtures))
 
     def resampled(self, rng: np.random.Generator) -> Self:

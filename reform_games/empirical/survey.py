@@ -61,6 +61,10 @@ class Survey:
             self._trials[key] = Trial(self._matchup, others, purpose)
         return self._trials[key]
 
+    def pure_trials(self) -> list[Trial]:
+        """The map's trials of the one-strategy crowds."""
+        return [self.trial(vertex, _MAPPING) for vertex in np.eye(len(self.names))]
+
     def fit(self) -> FittedGame:
         """The game that fits all that has been measured so far."""
         if self.exact:
@@ -104,12 +108,12 @@ class Survey:
 
 
 def _variances(samples: list[Floats], remainders: Floats) -> Floats:
-    """Of each point's mean. Most points have too few samples to tell their own.
+    """Of each point's noisiest mean. Most points have too few samples to tell their own.
 
     The remainder is mostly a count of further chances, so its variance goes with its size.
     """
     counts = np.array([len(each) for each in samples])
-    squares = np.array([each.var(axis=0).mean() for each in samples]) * counts
+    squares = np.array([each.var(axis=0).max() for each in samples]) * counts
     sizes = np.sqrt((remainders**2).mean(axis=1))
     sizes += 0.005 * sizes.mean()
     repeated = counts > 1

@@ -1,6 +1,6 @@
 """A crowd's equilibria and tipping shares, for a reader who knows no game theory."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 
 from reform_games.analysis.equilibria import CrowdEquilibria, CrowdEquilibrium
 from reform_games.analysis.tipping import Tipping
@@ -10,13 +10,26 @@ from reform_games.report.blocks import Block, Heading, Paragraph, Table
 from reform_games.report.words import interval, listing, number, percent
 
 _CORNERS_SHOWN = 4
+_FIGURES = "worker nets", "cost a report", "gain from switching"
 
 
 def equilibrium_blocks(found: CrowdEquilibria) -> Iterator[Block]:
     yield Heading("Where the crowd can settle")
     yield _summary(found)
-    if found.equilibria:
-        yield _table("Equilibria", found.equilibria, _legend(found))
+    if lasting := [each for each in found.equilibria if each.stable is not False]:
+        yield Table(
+            "Equilibria where the crowd may stay",
+            ["crowd", "after a push", "starts ending here", *_FIGURES],
+            [[_crowd(e), _fate(e), share_range(e.basin), *_figures(e)] for e in lasting],
+            labels=2,
+        )
+    if passing := [each for each in found.equilibria if each.stable is False]:
+        yield Table(
+            "Equilibria that a push tips over",
+            ["crowd", *_FIGURES],
+            [[_crowd(each) + _conqueror(each), *_figures(each)] for each in passing],
+        )
+    yield Paragraph(_legend(found))
     if found.undecided:
         yield Table(
             "Undecided: these may be equilibria too",
@@ -81,20 +94,8 @@ def _coverage(found: CrowdEquilibria) -> str:
     return "" if found.complete else "The search is no proof that there are no others."
 
 
-def _table(title: str, equilibria: Sequence[CrowdEquilibrium], note: str) -> Table:
-    header = "crowd", "after a push", "starts ending here", "worker nets", "cost a report"
-    rows = [
-        [
-            _crowd(each),
-            _fate(each),
-            share_range(each.basin),
-            interval(each.utility),
-            interval(each.cost),
-            _regret(each),
-        ]
-        for each in equilibria
-    ]
-    return Table(title, [*header, "gain from switching"], rows, note, labels=2)
+def _figures(equilibrium: CrowdEquilibrium) -> list[str]:
+    return [interval(equilibrium.utility), interval(equilibrium.cost), _regret(equilibrium)]
 
 
 def _legend(found: CrowdEquilibria) -> str:
@@ -109,6 +110,7 @@ def _legend(found: CrowdEquilibria) -> str:
             parts.append(f"{share_range(found.unresolved)} of them reach no crowd listed.")
     if any(len(each.extreme_points) > 1 for each in found.equilibria):
         parts.append("For a range of crowds, pay and cost are those of the first one named.")
+    parts.append("A worker nets its reward less the cost of effort; the requester pays the reward.")
     return " ".join([*parts, "Brackets, ± and bounds are 95% intervals."])
 
 
@@ -124,15 +126,14 @@ def _crowd(equilibrium: CrowdEquilibrium) -> str:
 
 
 def _fate(equilibrium: CrowdEquilibrium) -> str:
-    invaders = equilibrium.invaders
-    if equilibrium.stability == "returns":
-        return "recovers"
-    if equilibrium.stability == "spreads":
-        pure = max(equilibrium.mixture.values()) == 1
-        return f"falls to {listing(invaders, 'or')}" if pure else "tips over"
-    if equilibrium.stability == "tie":
-        return "drifts (a tie)"
-    return "too close to tell"
+    fates = {"returns": "recovers", "tie": "drifts (a tie)"}
+    return fates.get(equilibrium.stability, "too close to tell")
+
+
+def _conqueror(equilibrium: CrowdEquilibrium) -> str:
+    outsiders = [name for name in equilibrium.invaders if not equilibrium.mixture[name]]
+    pure = max(equilibrium.mixture.values()) == 1
+    return f" (falls to {listing(outsiders, 'or')})" if pure and outsiders else ""
 
 
 def _regret(equilibrium: CrowdEquilibrium) -> str:

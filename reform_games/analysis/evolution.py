@@ -1,0 +1,160 @@
+"""How a crowd, or the players of a game, move from one mixture to another."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Any, Unpack
+
+import numpy as np
+
+from reform_games.analysis.confirmation import regret_of
+from reform_games.analysis.equilibria import equilibria_of
+from reform_games.analysis.game_source import Game, game_of
+from reform_games.analysis.leads import measure_lead
+from reform_games.analysis.run import RunOptions, Source, prepare
+from reform_games.analysis.solution import CrowdSolution
+from reform_games.arrays import Floats
+from reform_games.empirical.fitted_game import FittedGame
+from reform_games.empirical.opponents import checked_shares
+from reform_games.empirical.simulator import FEWEST_SAMPLES, RISK
+from reform_games.empirical.survey import Survey
+from reform_games.errors import InputError
+from reform_games.games import SymmetricGame
+from reform_games.model.estimate import Estimate
+from reform_games.model.strategy import TRUSTWORTHY
+from reform_games.solvers import (
+    GameDynamics,
+    ResponseGraph,
+    Trajectories,
+    alpha_rank,
+    game_dynamics,
+    response_graph,
+    trajectories,
+)
+from reform_games.solvers.populations import Populations, Shares
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_MOST_AGENTS = 1_000
+_REFITS = 20
+# Mixtures that one alpha-rank may weigh.
+_RANK_MIXTURES = 20_000
+
+
+@dataclass(frozen=True)
+class CrowdDynamics(CrowdSolution):
+    """A path through the fitted game from `start` to `final`, where the simulator gives `regret`.
+
+    `response_graph` joins one-strategy crowds by the replies that surely gain; the pairs
+    (crowd, reply) of `undecided_moves` may gain too. `alpha_rank` ranges over refits.
+    """
+
+    start: dict[str, float]
+    final: dict[str, float]
+    regret: Estimate
+    trajectories: Trajectories
+    response_graph: ResponseGraph
+    undecided_moves: tuple[tuple[str, str], ...]
+    alpha_rank: dict[str, Estimate]
+
+    def to_frame(self) -> "pd.DataFrame":
+        """The shares over time."""
+        return self.trajectories.to_frame()
+
+
+@dataclass(frozen=True)
+class PlayerDynamics(GameDynamics):
+    """A game's dynamics, with the game, for plots."""
+
+    seed: int
+    game: Game = field(repr=False, compare=False, metadata={"json": False})
+
+
+def dynamics(
+    source: "Source | Game",
+    start: Shares | None = None,
+    *,
+    dynamic: str = "replicator",
+    duration: float | None = None,
+    rationality: float | None = None,
+    strategies: Iterable[str] | None = None,
+    **options: Unpack[RunOptions],
+) -> CrowdDynamics | PlayerDynamics:
+    """Follow `replicator`, `logit`, `best_response` or `fictitious_play` from a mixture.
+
+    A crowd starts by default with half its workers trustworthy and the rest spread evenly, and a
+    game at random. `rationality` is logit's lambda.
+    """
+    if rationality is not None and dynamic != "logit":
+        raise InputError("rationality is for the logit dynamic; choose that, or leave it out")
+    seed = options.get("seed", 0)
+    motion: dict[str, Any] = {"dynamic": dynamic, "duration": duration, "rationality": rationality}
+    if (game := game_of(source, {"strategies": strategies, **options})) is not None:
+        return PlayerDynamics(
+            **vars(game_dynamics(game, start=start, seed=seed, **motion)), seed=seed, game=game
+        )
+    run = prepare(source, **options)  # type: ignore[arg-type]
+    chosen = run.scenario.select(strategies)
+    motion |= {"agents": min(run.scenario.crowd.agents, _MOST_AGENTS), "seed": seed}
+    # A game in which nothing pays shows up a bad start or duration before any sampling.
+    blank = FittedGame(tuple(chosen), np.zeros_like, None)
+    first = _start(blank, start)
+    trajectories(blank, first, **motion)
+    survey = Survey(run.simulator, chosen, run.simulator.budget)
+    found = equilibria_of(survey)
+    paths = trajectories(found.game, first, **motion)
+    final = paths.shares[0, -1]
+    trial = survey.trial(final, "Measuring the final crowd").extend(4 * FEWEST_SAMPLES)
+    graph, undecided = _responses(survey)
+    return CrowdDynamics(
+        *run.header,
+        **vars(replace(found, samples=survey.spent)),
+        start=survey.label(first),
+        final=survey.label(final),
+        regret=regret_of(trial, final),
+        trajectories=paths,
+        response_graph=graph,
+        undecided_moves=undecided,
+        alpha_rank=_ranks(survey, found.game),
+    )
+
+
+def _start(game: FittedGame, start: Shares | None) -> Floats:
+    names = game.strategies
+    if isinstance(start, Mapping):
+        return checked_shares(start, names)
+    if start is not None:
+        if (shares := Populations(game).read(start)).ndim > 1:
+            raise InputError("a crowd starts from one mixture; give one share for each strategy")
+        return shares
+    shares = np.ones(len(names))
+    if TRUSTWORTHY in names:
+        shares[names.index(TRUSTWORTHY)] = max(len(names) - 1, 1)
+    return np.asarray(shares / shares.sum())
+
+
+def _responses(survey: Survey) -> tuple[ResponseGraph, tuple[tuple[str, str], ...]]:
+    """From the simulator, since a fit would turn every tie into a move one way or the other."""
+    names, vertices = survey.names, np.eye(len(survey.names))
+    gains, undecided = np.zeros_like(vertices), []
+    for crowd, reply in zip(*np.nonzero(1 - vertices), strict=True):
+        contrast = vertices[reply] - vertices[crowd]
+        risk, first = RISK / len(names) ** 2, 2 * FEWEST_SAMPLES
+        lead = measure_lead(survey, vertices[crowd], contrast, "Finding replies", risk, first)
+        gains[reply, crowd] = lead.mean if lead.side == "ahead" else 0
+        if lead.side == "unsure":
+            undecided.append((names[crowd], names[reply]))
+    return response_graph(SymmetricGame.from_matrix(gains, names), better=True), tuple(undecided)
+
+
+def _ranks(survey: Survey, game: FittedGame) -> dict[str, Estimate]:
+    """Strong selection gives all the mass to a winner by a hair, so the fit's error matters."""
+    names, rng = survey.names, survey.simulator.generator("ranks")
+    agents = min(survey.simulator.scenario.crowd.agents, max(_RANK_MIXTURES // len(names) ** 2, 2))
+    games = [game] if game.exact else [game.resampled(rng) for _ in range(_REFITS)]
+    ranks = [alpha_rank(each, agents=min(agents, _MOST_AGENTS)) for each in games]
+    masses = {name: np.array([rank[name,] for rank in ranks]) for name in names}
+    return {
+        name: Estimate(*map(float, (mass.mean(), mass.std(), mass.min(), mass.max())))
+        for name, mass in sorted(masses.items(), key=lambda item: -item[1].mean())
+    }
