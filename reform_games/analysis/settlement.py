@@ -141,7 +141,8 @@ def settling(
     due = history.reports_due(roster, earlier, overlap, log.source)
     schedule = schedule_of(log, roster, due, scenario, history.task_order(repeat) if repeat else ())
     reports, standings = _pay(log, roster, due, schedule, scenario, policy, earlier)
-    workers = worker_table(reports, roster, due, schedule, standings, policy.floor)
+    mechanism = scenario.mechanism
+    workers = worker_table(reports, roster, due, schedule, standings, policy.floor, mechanism.alpha)
     settlement = Settlement(
         total=math.fsum(workers["total"]),
         workers=tuple(WorkerPay(*row) for row in workers.itertuples(index=False, name=None)),
@@ -160,7 +161,6 @@ def settling(
     )
     del reports
     if file:
-        mechanism = scenario.mechanism
         batch = Batch(
             log=Path(log.source).name,
             digest=roster.digest,

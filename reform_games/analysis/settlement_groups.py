@@ -86,7 +86,8 @@ def _scores(pairs: _Pairs, chosen: Ints, task: Ints, answer: Ints, scenario: Sce
     scores, step = np.zeros(len(chosen)), max(_CELLS_AT_ONCE // (answers * (answers + batch)), 1)
     for start in range(0, len(chosen), step):
         at = chosen[start : start + step, None]
-        window = pairs.first[at] + (at - pairs.first[at] + np.arange(batch)) % pairs.shared[at]
+        ahead: Ints = at - pairs.first[at] + np.arange(batch)
+        window = pairs.first[at] + ahead % pairs.shared[at]
         own, peer = answer[pairs.own[window]], answer[pairs.peer[window]]
         if scenario.mechanism.rule == "dmi":
             score = group_rules.determinant_mutual_information(own, peer, answers)

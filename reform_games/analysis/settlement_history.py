@@ -103,7 +103,9 @@ def check_repeat(before: Batch, now: Batch, number: int, latest: bool) -> None:
     )
     totals = old["total"].align(new["total"], fill_value=0.0)
     standings = old["standing"].align(new["standing"], join="inner")
-    if all(np.allclose(*pair, rtol=1e-9, atol=1e-12) for pair in (totals, standings)):
+    # A spreadsheet changes the last digits of times.
+    slack = 1e-8 * min(now.settings["mechanism.alpha"], 1)
+    if np.allclose(*totals, rtol=1e-9, atol=slack) and np.allclose(*standings, rtol=1e-9):
         return
     changes = [
         f"{key} was {value} and is now {now.settings.get(key)}"

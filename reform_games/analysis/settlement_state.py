@@ -3,6 +3,7 @@
 Format 1 must open in every later release. A change to `Batch` needs a new format number.
 """
 
+import hashlib
 import json
 import os
 from collections.abc import Iterator, Sequence
@@ -68,7 +69,8 @@ class StateFile:
     def replacing(self, batches: Sequence[Batch]) -> Iterator[None]:
         """Write these batches aside, and put them in the file's place if the block succeeds."""
         lines = ",\n".join(json.dumps(dict(batch), separators=(",", ":")) for batch in batches)
-        text = f'{{"kind": "{KIND}", "format": {FORMAT}, "batches": [\n{lines}\n]}}\n'
+        head = f'"kind": "{KIND}", "format": {FORMAT}, "checksum": "{_checksum(batches)}"'
+        text = f'{{{head}, "batches": [\n{lines}\n]}}\n'
         if len(text) > MAX_STATE_BYTES:
             raise InputError(
                 f"{self.path}: would pass the limit of {MAX_STATE_BYTES / 1e6:,.0f} MB; start a "
@@ -87,6 +89,15 @@ class StateFile:
                     f"{self.path}: was changed while this batch was being settled, so the batch "
                     "is not recorded; pay nothing yet, and settle it again"
                 )
+
+
+def _checksum(batches: Sequence[Batch]) -> str:
+    """Of the values that decide later pay, so that reformatting the file does no harm."""
+    total = hashlib.sha256()
+    for batch in batches:
+        values = [value for key, value in batch if key not in ("log", "settings")]
+        total.update(json.dumps(values).encode())
+    return total.hexdigest()
 
 
 def _stamp(path: PathLike) -> tuple[int, int, int] | None:
@@ -116,8 +127,8 @@ def _read(path: PathLike) -> list[Batch]:
             f"{path}: has format {number}, but this version reads format {FORMAT}; it was left as "
             "it is; upgrade reform-games"
         )
-    if number != FORMAT or not isinstance(batches, list) or not batches or len(document) != 3:
-        raise damaged("it needs kind, format and batches, and nothing else")
+    if number != FORMAT or not isinstance(batches, list) or not batches or len(document) != 4:
+        raise damaged("it needs kind, format, checksum and batches, and nothing else")
     for index, batch in enumerate(batches):
         try:
             batches[index] = Batch.model_validate(batch)
@@ -125,4 +136,6 @@ def _read(path: PathLike) -> list[Batch]:
             first = error.errors()[0]
             place = "".join(f", {part}" for part in first["loc"][:1])
             raise damaged(f"batch {index + 1}{place}: {first['msg']}") from None
+    if document.get("checksum") != _checksum(batches):
+        raise damaged("its batches do not match its checksum")
     return batches

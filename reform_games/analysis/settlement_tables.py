@@ -1,5 +1,7 @@
 """The two tables of a settlement: every row of the log, and every worker."""
 
+import math
+
 import numpy as np
 import pandas as pd
 
@@ -76,6 +78,7 @@ def worker_table(
     schedule: Schedule,
     standings: Floats,
     floor: float | None,
+    alpha: float,
 ) -> pd.DataFrame:
     """A row for each of the roster's workers. The floor is for those with a report due."""
     workers = len(roster.workers)
@@ -83,7 +86,10 @@ def worker_table(
     # Summing in the schedule's order keeps the last digits free of the file's order.
     reward = np.bincount(schedule.worker, reports["reward"].to_numpy()[schedule.source], workers)
     base_pay = np.bincount(roster.worker[due], reports["base_pay"].to_numpy()[due], workers)
-    total = earned = reward + base_pay
+    # Without this, rewards that cancel can leave a negative total of -1e-15.
+    places = 9 + min(max(-math.floor(math.log10(alpha)), 0), 100)
+    reward, base_pay = reward.round(places) + 0.0, base_pay.round(places)
+    total = earned = (reward + base_pay).round(places)
     if floor is not None:
         total = np.where(count > 0, np.maximum(earned, floor), earned)
         notify(
@@ -104,6 +110,6 @@ def worker_table(
             "reports": count,
             "reward": reward,
             "base_pay": base_pay,
-            "top_up": total - earned,
+            "top_up": (total - earned).round(places),
         }
     )

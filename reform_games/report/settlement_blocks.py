@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from reform_games.analysis.settlement import Settlement
 
 _WORKERS_SHOWN = 12
+_ANSWERS_SHOWN = 10
 _ROUNDS_BY = {
     "column": "from the round column",
     "time": "with tasks in the order that they were finished",
@@ -28,10 +29,14 @@ def settlement_blocks(settlement: "Settlement", origin: str) -> Iterator[Block]:
         recorded = f" Recorded as batch {settlement.batch} of the state file."
         yield Paragraph(owed + recorded * bool(settlement.batch), "Owed:")
     columns = ", ".join(f"{role}={name}" for role, name in settlement.columns.items())
+    answers = settlement.scenario.crowd.answers
+    shown = ", ".join(map(repr, answers[:_ANSWERS_SHOWN])) + ", ..." * (
+        len(answers) > _ANSWERS_SHOWN
+    )
     yield Paragraph(
         f"{counts.rows:,} rows of {settlement.source} ({settlement.format}), with columns "
-        f"{columns}. Kept {counts.reports:,} reports on {counts.tasks:,} tasks, with "
-        f"{counts.answers} answers.",
+        f"{columns}. Kept {counts.reports:,} reports on {counts.tasks:,} tasks. The "
+        f"{len(answers)} answers are {shown}.",
         "Read",
     )
     yield Paragraph(f"{_scheme(settlement)} (from {origin}).", "Mechanism:")
