@@ -8,7 +8,7 @@ import numpy as np
 from reform_games.arrays import Floats
 from reform_games.empirical.simulator import FEWEST_SAMPLES, Simulator
 from reform_games.empirical.threads import in_order
-from reform_games.engine.deviators import SAMPLE_ROUNDS, Deviators
+from reform_games.engine.deviators import Deviators, sample_rounds
 from reform_games.engine.formula import ROUNDING
 from reform_games.engine.roles import Others, Role, kind_shares, roles_of
 from reform_games.model.estimate import Estimate, student_quantile
@@ -134,7 +134,7 @@ class Trial:
         # certainty. Allow for one that pays like a match.
         formula = self._matchup.deviators.formula
         match = formula.worth.max() * formula.maps.shape[-1]
-        unseen = 1.5 * match / (count * SAMPLE_ROUNDS)
+        unseen = 1.5 * match / (count * sample_rounds(self._simulator.scenario))
         changes = (np.diff(np.sort(samples, axis=0), axis=0) > ROUNDING * match).sum(axis=0)
         spread = samples.std(axis=0, ddof=1) / np.sqrt(count)
         return np.asarray(np.hypot(spread, np.where(changes < 4, unseen, 0.0)))

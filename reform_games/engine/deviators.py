@@ -37,11 +37,12 @@ def formula_for(scenario: Scenario, crowd: Sequence[Role], probed: Sequence[Role
     return GROUP_FORMULAS.get(scenario.mechanism.rule, FirstPairing)(scenario, crowd, probed)
 
 
+def sample_rounds(scenario: Scenario) -> int:
+    return LARGE_CROWD_SAMPLE_ROUNDS if scenario.crowd.agents > LARGE_CROWD else SAMPLE_ROUNDS
+
+
 def sample_episodes(scenario: Scenario) -> int:
-    large = scenario.crowd.agents > LARGE_CROWD
-    return math.ceil(
-        (LARGE_CROWD_SAMPLE_ROUNDS if large else SAMPLE_ROUNDS) / scenario.crowd.rounds
-    )
+    return math.ceil(sample_rounds(scenario) / scenario.crowd.rounds)
 
 
 def reputation_matters(scenario: Scenario) -> bool:
@@ -64,6 +65,7 @@ class Deviators:
         self.formula = formula_for(scenario, crowd, both)
         self._cost = effort_costs(scenario, both)
         self._crowd_switches = np.array([bool(role.strategy.switch) for role in crowd])
+        self._crowd_reacts = np.array([bool(s.switch and s.switch.above) for s, _ in crowd])
         self._switches = np.array([bool(role.strategy.switch) for role in probed])
         self._fallback = np.arange(len(probed))
         self._fallback[self._switches] = np.arange(len(probed), len(both))
@@ -93,7 +95,7 @@ class Deviators:
     def sample(self, others: Others, known: Floats | None, rng: np.random.Generator) -> Floats:
         """One unbiased draw of reward and effort cost by role. `known` is `first_pairing`."""
         if isinstance(self.formula, GroupFormula):
-            reward = self.formula.sampled_rewards(others, SAMPLE_ROUNDS, rng)
+            reward = self.formula.sampled_rewards(others, sample_rounds(self._scenario), rng)
             return np.stack([checked_rewards(reward), self._cost], axis=-1)
         first, further, switched = self._play(others, rng).T
 
@@ -112,9 +114,12 @@ class Deviators:
 
     def _play(self, others: Others, rng: np.random.Generator) -> Floats:
         crowd, probed = self._scenario.crowd, len(self._crowd) + np.arange(len(self._probed))
-        casts = np.stack([others.cast(rng) for _ in range(sample_episodes(self._scenario))])
+        casts = others.cast(sample_episodes(self._scenario), rng)
         replicas = min(max(PROBES_A_SAMPLE // len(probed), 1), MAX_REPLICAS)
         parts = math.ceil(len(probed) * replicas * crowd.agents / MAX_STANDINGS)
+        if others.weights[:, self._crowd_reacts].any():
+            # Their reports depend on their standings, and so on the probe: they cannot be shared.
+            replicas, parts = 1, len(probed)
         # Every part sees the same stream, so comparisons across parts keep their common draws.
         stream = stream_from(rng)
         sizes = replicas, crowd.tasks, crowd.rounds

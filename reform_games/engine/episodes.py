@@ -52,7 +52,7 @@ class PairingEpisodes:
 
     def play(self, episodes: int, rng: np.random.Generator) -> Floats:
         """An agent's mean reward and effort cost, by episode, round and group."""
-        casts = np.stack([self._groups.cast(rng) for _ in range(episodes)])
+        casts = self._groups.cast(episodes, rng)
         totals = np.zeros((episodes, self._crowd.rounds, len(self._groups.counts), 2))
         stage, reports, tally = self._empty_round()
         _play(stage, reports, tally, *self._setup, casts, 0, totals, stream_from(rng))
@@ -61,7 +61,7 @@ class PairingEpisodes:
     def watch(self, rng: np.random.Generator) -> Iterator[RoundRecord]:
         """One episode, report by report."""
         stage, reports, tally = self._empty_round()
-        casts, stream = self._groups.cast(rng)[None], stream_from(rng)
+        casts, stream = self._groups.cast(1, rng), stream_from(rng)
         totals = np.zeros((1, 1, len(self._groups.counts), 2))
         for played in range(self._crowd.rounds):
             _play(stage, reports, tally, *self._setup, casts, played, totals, stream)

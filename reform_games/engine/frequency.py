@@ -14,6 +14,9 @@ from reform_games.engine.counts import sum_binomials
 from reform_games.engine.draws import Stream, choose, uniform
 from reform_games.engine.reports import Reports
 
+# Tables are padded to a whole number of vectors of this length.
+_VECTOR = 16
+
 
 class Tally(NamedTuple):
     """Working space. `counts` and `last` go by answer and task, and the last three by run.
@@ -44,7 +47,7 @@ def empty_tally(reports: Reports, answers: int) -> Tally:
         by_size=np.zeros(tasks, np.int64),
         order=np.zeros(tasks, np.int64),
         positions=np.zeros(slots + 2, np.int64),
-        room=np.zeros((3, tasks + 1)),
+        room=np.zeros((3, tasks + 2 + _VECTOR)),
         trials=np.zeros(tasks, np.int64),
         share=np.zeros(tasks),
     )
@@ -68,7 +71,9 @@ def draw_matches(
         low, width = _all_samples(tally, count, skipped)
         for visitor in range(visitors.shape[1]):
             visitors[answer, visitor] = low + choose(everyone, 0, width, uniform(stream))
-        others_low, left_out = low, -1.0
+        others_low, left_out, padded = low, -1.0, (width + _VECTOR - 2) // _VECTOR * _VECTOR + 1
+        for index in range(width, padded):
+            others[index] = 1.0
         for task in tally.order:
             if count[task] == 0:
                 continue
@@ -77,7 +82,7 @@ def draw_matches(
                 others_low, left_out = low + _leave_out(others, everyone, width, share), share
             slot = np.uint64(last[task])
             for _ in range(count[task]):
-                drawn = others_low + choose(others, 0, width, uniform(stream))
+                drawn = others_low + choose(others, 0, padded, uniform(stream))
                 matches[slot] = min(max(drawn, 0), tasks - 1)
                 slot = np.uint64(previous[slot])
 

@@ -85,8 +85,7 @@ class GroupEpisodes:
         counts = self._groups.counts
         group_of = np.repeat(np.arange(len(counts)), counts)
         totals = np.zeros((episodes, self._scenario.crowd.rounds, len(counts), 2))
-        for episode in totals:
-            cast = self._groups.cast(rng)
+        for episode, cast in zip(totals, self._groups.cast(episodes, rng), strict=True):
             episode[..., 1] = np.bincount(group_of, self._work.roles.cost[cast])
             for total in episode:
                 record = self._round(cast, rng)
@@ -96,7 +95,7 @@ class GroupEpisodes:
 
     def watch(self, rng: np.random.Generator) -> Iterator[RoundRecord]:
         """One episode, report by report."""
-        cast = self._groups.cast(rng)
+        cast = self._groups.cast(1, rng)[0]
         return (self._round(cast, rng) for _ in range(self._scenario.crowd.rounds))
 
     def _round(self, cast: Ints, rng: np.random.Generator) -> RoundRecord:

@@ -33,8 +33,7 @@ class GroupFormula(Formula):
 
     def sampled_rewards(self, others: Others, rounds: int, rng: np.random.Generator) -> Floats:
         """The mean over independent rounds; the deviator's own draws are integrated out."""
-        occupants = np.stack([np.append(others.cast(rng), EMPTY) for _ in range(rounds)])
-        occupants = rng.permuted(occupants, axis=1)
+        occupants = rng.permuted(np.c_[others.cast(rounds, rng), np.full(rounds, EMPTY)], axis=1)
         own_group = (occupants == EMPTY).argmax(axis=1) % self.scenario.crowd.tasks
         roles = seat(occupants, self.scenario.crowd.tasks)
         mates = roles[np.arange(rounds), own_group]

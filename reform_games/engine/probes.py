@@ -19,6 +19,7 @@ from reform_games.engine.reporting import (
     begin_episode,
     deal_tasks,
     empty_stage,
+    exponential,
     file_reports,
     group_size,
     report_time,
@@ -81,7 +82,8 @@ def play_probes(
     """For each probed role, means of `FIRST`, `FURTHER` and `SWITCHED` over the episodes.
 
     These are the reward of the first pairing, what further chances add, and the share of rounds
-    spent on the fallback. `casts` gives the other agents' roles in each episode.
+    spent on the fallback. `casts` gives the other agents' roles in each episode. If any of those
+    switch by reputation, there must be just one probe.
     """
     others, count = casts.shape[1], len(probed) * replicas
     probes = Probes(
@@ -128,7 +130,7 @@ def _play(
                 probes.standings[probe, agent] = 0.0
         for number in range(1, rounds + 1):
             if roles.switching:
-                switch_roles(stage.role, stage.playing, stage.standing, roles, number)
+                switch_roles(stage.role, stage.playing, probes.standings[0], roles, number)
                 switch_roles(probes.role, probes.playing, probes.standing, roles, number)
             # Seats are equally likely, and tasks are alike but for their size.
             large_seats = agents % tasks * group_size(agents, tasks, 0)
@@ -152,17 +154,15 @@ def _sample_vacant_task(reports: Reports, touched: Touched, vacant: int, stream:
     answer, matches = reports.answer, reports.matches
     first, stop = reports.start[vacant], reports.start[vacant + 1]
     present, count = stop - first, 0
-    for slot in range(reports.start[-1]):
-        if first <= slot < stop:
-            continue
-        drawn = int(uniform(stream) * (present + 1))
-        seat = drawn == present
-        if seat:
-            drawn = int(uniform(stream) * present)
-            touched.slot[count], touched.matches[count] = slot, matches[slot]
-            count += 1
-        if present:
-            matches[slot] += answer[np.uint64(first + drawn)] == answer[slot]
+    for begin, end in ((0, first), (stop, reports.start[-1])):
+        for index in range(begin, end):
+            slot, draw = np.uint64(index), uniform(stream) * (present + 1)
+            drawn = int(draw)
+            touched.slot[np.uint64(count)], touched.matches[np.uint64(count)] = index, matches[slot]
+            count += drawn == present
+            # What is left of the draw is uniform too, and picks among those present.
+            sampled = np.uint64(first + int((draw - drawn) * present))
+            matches[slot] += (answer[sampled] == answer[slot]) & (present > 0)
     return count
 
 
@@ -210,9 +210,8 @@ def _report(
                 row = roles.source[role] * len(world.truth) + stage.state[vacant]
                 signal = choose(world.signals, row, world.answers, seen)
             answer = choose(roles.reports, role * world.answers + signal, world.answers, said)
-            time = report_time(
-                roles.median[role], roles.sigma[role], deviate, world.min_time, roles.delay[role]
-            )
+            luck = exponential(roles.sigma[role] * deviate)
+            time = report_time(roles.median[role], luck, world.min_time, roles.delay[role])
             probes.answer[probe], probes.time[probe] = answer if time <= deadline else LATE, time
 
 

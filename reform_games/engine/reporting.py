@@ -11,18 +11,22 @@ from reform_games.engine.draws import Stream, choose, normal, uniform
 from reform_games.engine.reports import NO_CHECK, Reports
 from reform_games.engine.roles import NEVER, RANDOM_REPORT, Roles, World
 
+_TAYLOR = tuple(1 / math.factorial(degree) for degree in range(11, -1, -1))
+
 
 class Stage(NamedTuple):
     """An episode under way.
 
     By agent: its `role`, the role it is `playing` this round, and its `standing` (psi).
-    By task: the hidden `state` and the `shared` signal. `seating` lists agents task by task.
+    By task: the hidden `state` and the `shared` signal. By seat, task after task: the agent
+    in `seating`, and in `seated` the role that it plays.
     """
 
     role: Ints
     playing: Ints
     standing: Floats
     seating: Ints
+    seated: Ints
     state: Ints
     shared: Ints
 
@@ -33,6 +37,7 @@ def empty_stage(agents: int, tasks: int) -> Stage:
         playing=np.zeros(agents, np.int64),
         standing=np.zeros(agents),
         seating=np.arange(agents),
+        seated=np.zeros(agents, np.int64),
         state=np.zeros(tasks, np.int64),
         shared=np.zeros(tasks, np.int64),
     )
@@ -77,10 +82,36 @@ def group_size(agents: int, tasks: int, task: int) -> int:
 
 
 @inlined
-def report_time(
-    median: float, sigma: float, deviate: float, min_time: float, delay: float
-) -> float:
-    return max(median * math.exp(sigma * deviate) if sigma else median, min_time) + delay
+def report_time(median: float, luck: float, min_time: float, delay: float) -> float:
+    return max(median * luck, min_time) + delay
+
+
+@inlined
+def exponential(power: float) -> float:
+    """Taylor's series and eight squarings. Unlike the C library's `exp`, it vectorises.
+
+    Its relative error is below 1e-12 for powers up to 60: six deviations at the largest sigma.
+    """
+    value = 0.0
+    for coefficient in _TAYLOR:
+        value = value * (power / 256) + coefficient
+    for _ in range(8):
+        value *= value
+    return value
+
+
+@step
+def _draw_times(time: Floats, stage: Stage, roles: Roles, min_time: float, stream: Stream) -> None:
+    """By seat."""
+    for seat in range(len(stage.seating)):
+        role = np.uint64(stage.playing[np.uint64(stage.seating[seat])])
+        stage.seated[seat] = role
+        time[seat] = roles.sigma[role] * normal(stream) if roles.sigma[role] else 0.0
+    for seat in range(len(stage.seating)):
+        time[seat] = exponential(time[seat])
+    for seat in range(len(stage.seating)):
+        role = np.uint64(stage.seated[seat])
+        time[seat] = report_time(roles.median[role], time[seat], min_time, roles.delay[role])
 
 
 @step
@@ -94,31 +125,24 @@ def file_reports(
     stream: Stream,
 ) -> None:
     """Collect the reports that come in time. One seat stays empty on the task `vacant`."""
-    seating, playing, signals, answers = stage.seating, stage.playing, world.signals, world.answers
-    source, sure_report, report_chances = roles.source, roles.sure_report, roles.reports
-    median, sigma, delay = roles.median, roles.sigma, roles.delay
-    agent, answer, time = reports.agent, reports.answer, reports.time
-    tasks, states, agents = len(stage.state), len(world.truth), len(seating) + (vacant >= 0)
-    for seat in range(len(seating)):
-        own = np.uint64(playing[np.uint64(seating[seat])])
-        deviate = normal(stream) if sigma[own] else 0.0
-        time[seat] = report_time(median[own], sigma[own], deviate, world.min_time, delay[own])
-    seat = slot = 0
+    signals, answers, time = world.signals, world.answers, reports.time
+    tasks, states, agents = len(stage.state), len(world.truth), len(stage.seating) + (vacant >= 0)
+    _draw_times(time, stage, roles, world.min_time, stream)
+    seats = slots = 0
     for task in range(tasks):
         state, shared = stage.state[task], stage.shared[task]
         for _ in range(group_size(agents, tasks, task) - (task == vacant)):
-            who = seating[np.uint64(seat)]
-            role, signal = playing[np.uint64(who)], shared
-            own, filled = np.uint64(role), np.uint64(slot)
-            if source[own] < world.kinds:
-                signal = choose(signals, source[own] * states + state, answers, uniform(stream))
+            seat, slot = np.uint64(seats), np.uint64(slots)
+            role, signal = stage.seated[seat], shared
+            source = roles.source[np.uint64(role)]
+            if source < world.kinds:
+                signal = choose(signals, source * states + state, answers, uniform(stream))
             row = role * answers + signal
-            given = sure_report[np.uint64(row)]
+            given = roles.sure_report[np.uint64(row)]
             if given == RANDOM_REPORT:
-                given = choose(report_chances, row, answers, uniform(stream))
-            taken = time[np.uint64(seat)]
-            agent[filled], answer[filled], time[filled] = who, given, taken
-            reports.task[filled] = task
-            seat += 1
-            slot += taken <= deadline
-        reports.start[task + 1] = slot
+                given = choose(roles.reports, row, answers, uniform(stream))
+            reports.task[slot], reports.agent[slot] = task, stage.seating[seat]
+            reports.answer[slot], time[slot] = given, time[seat]
+            seats += 1
+            slots += time[slot] <= deadline
+        reports.start[task + 1] = slots

@@ -29,10 +29,11 @@ class Others(NamedTuple):
     counts: Ints
     weights: Floats
 
-    def cast(self, rng: np.random.Generator) -> Ints:
-        """Every agent's role for one episode, group by group."""
-        drawn = rng.multinomial(self.counts, self.weights)
-        return np.repeat(np.tile(np.arange(drawn.shape[1]), len(drawn)), drawn.ravel())
+    def cast(self, episodes: int, rng: np.random.Generator) -> Ints:
+        """Every agent's role in each episode, group by group."""
+        drawn = rng.multinomial(self.counts, self.weights, (episodes, len(self.counts)))
+        roles = np.broadcast_to(np.arange(drawn.shape[-1]), drawn.shape)
+        return np.repeat(roles.ravel(), drawn.ravel()).reshape(episodes, -1)
 
 
 class World(NamedTuple):
