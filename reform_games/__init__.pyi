@@ -1,10 +1,17 @@
 from . import solvers as solvers
 from . import testing as testing
 from . import theory as theory
+from .analysis.audit import Audit as Audit
+from .analysis.audit import audit as audit
 from .analysis.coalitions import Collusion as Collusion
 from .analysis.coalitions import check_collusion as check_collusion
 from .analysis.deviation_payoffs import Payoffs as Payoffs
 from .analysis.deviation_payoffs import payoffs as payoffs
+from .analysis.empirical_game import empirical_game as empirical_game
+from .analysis.equilibria import CrowdEquilibrium as CrowdEquilibrium
+from .analysis.evolution import CrowdDynamics as CrowdDynamics
+from .analysis.evolution import PlayerDynamics as PlayerDynamics
+from .analysis.evolution import dynamics as dynamics
 from .analysis.fairness import Fairness as Fairness
 from .analysis.fairness import fairness as fairness
 from .analysis.nic import Nic as Nic
@@ -13,6 +20,8 @@ from .analysis.settlement import Settlement as Settlement
 from .analysis.settlement import settle as settle
 from .analysis.simulation import Simulation as Simulation
 from .analysis.simulation import simulate as simulate
+from .analysis.solution import CrowdSolution as CrowdSolution
+from .analysis.solution import solve as solve
 from .empirical.trial import Payoff as Payoff
 from .errors import InputError as InputError
 from .errors import Notice as Notice
@@ -32,5 +41,8 @@ from .model.scenario_file import init as init
 from .model.scenario_file import load_scenario as load_scenario
 from .model.scenario_file import save_scenario as save_scenario
 from .model.strategy import Strategy as Strategy
+from .report.html import write_report as write_report
 from .report.json_document import to_json as to_json
+from .report.plots import plot as plot
+from .solvers import GameSolution as GameSolution
 from .version import __version__ as __version__

@@ -46,6 +46,8 @@ def _reporting(strategy: Strategy, scenario: Scenario) -> str:
         return "work and report partly at random"
     if not len(changed):
         return "work and report truthfully"
+    if len(answers) > 2 and (given == np.roll(np.arange(len(answers)), -1)).all():
+        return "work and report the next answer in the list"
     if (given == given[0]).all() and len(answers) > 2:
         return f"work and report {answers[given[0]]} whatever is seen"
     changes = [f"{answers[given[seen]]} on seeing {answers[seen]}" for seen in changed]

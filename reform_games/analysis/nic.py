@@ -35,15 +35,17 @@ class BreakEven:
 class Nic:
     """`gain` is what `best_deviation`, which is `strategy` in words, earns over `honest` work.
 
-    `tried` deviations were tried, which `covered` describes; they are `complete` if no other on
-    the grid of delays can do better. `pays_cost` is None if sampling cannot tell. In a crowd of
-    several `kinds`, the verdict and deviation are those of the worst `kind`.
+    `best_guess` is the best deviation that takes no effort. `tried` deviations were tried, which
+    `covered` describes; they are `complete` if no other on the grid of delays can do better.
+    `pays_cost` is None if sampling cannot tell. In a crowd of several `kinds`, the verdict and
+    deviation are those of the worst `kind`.
     """
 
     verdict: NicVerdict
     best_deviation: str
     gain: Estimate
     strategy: Strategy
+    best_guess: Strategy
     honest: Payoff
     pays_cost: bool | None
     break_even: BreakEven
@@ -117,6 +119,7 @@ def _for_kind(simulator: Simulator, named: Mapping[str, Strategy], kind: int) ->
         best_deviation=describe(best.strategy, scenario) + name,
         gain=Estimate.exact(0) if verdict == "weak" else trial.estimate(trial.gains[:, 1]),
         strategy=best.strategy,
+        best_guess=idle.strategy,
         honest=Payoff(trial.estimate(trial.reward[:, 0]), trial.estimate(trial.utility[:, 0])),
         break_even=_break_even(trial, scenario.mechanism.alpha),
         pays_cost=_pays_cost(trial, RISK / len(scenario.crowd.abilities)),

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from reform_games.cli import fairness, logs, payoffs, scenarios, settle
+from reform_games.cli import audit, equilibria, fairness, logs, payoffs, scenarios, settle
 from reform_games.version import __version__
 
 app = typer.Typer(
@@ -18,8 +18,11 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 for command in (
+    audit.audit,
     payoffs.payoffs,
     payoffs.simulate,
+    equilibria.solve,
+    equilibria.dynamics,
     fairness.fairness,
     logs.calibrate,
     settle.settle,

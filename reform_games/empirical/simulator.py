@@ -52,6 +52,13 @@ class Simulator:
             np.clip(_REPORTS_A_QUESTION / self.sample_reports, *_SAMPLE_RANGE)
         )
 
+    def on(self, scenario: Scenario, budget: int | None = None) -> "Simulator":
+        """The same run on another scenario, with no more than `budget` if that is given."""
+        precision = self.precision * scenario.mechanism.alpha / self.scenario.mechanism.alpha
+        return Simulator(
+            scenario, self.seed, precision, self.jobs, min(budget or self.budget, self.budget)
+        )
+
     def looks(self, first: int = FEWEST_SAMPLES) -> Sequence[int]:
         """The sample counts at which a question is looked at: doubling, up to the budget."""
         doublings = math.ceil(math.log2(self.budget / first))

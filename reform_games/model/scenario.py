@@ -65,6 +65,10 @@ class Scenario(Table):
         switch = strategy.switch
         return not (strategy.works or (switch and self.strategy(switch.to).works))
 
+    def effortless(self, names: Iterable[str]) -> list[str]:
+        """Those of the named strategies that take no effort."""
+        return [name for name in names if self.takes_no_effort(self.strategy(name))]
+
     @property
     def batch(self) -> int:
         """The tasks that a group shares in a round."""

@@ -1,8 +1,11 @@
 """A report as blocks of plain text, which the terminal and the HTML page both lay out."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 Tone = Literal["good", "bad", "unsure", "plain"]
 
@@ -32,4 +35,12 @@ class Table:
     labels: int = 1
 
 
-Block = Heading | Paragraph | Table
+@dataclass(frozen=True)
+class Picture:
+    """Drawn only for a page; a terminal leaves it out."""
+
+    draw: Callable[[], "Figure"]
+    caption: str
+
+
+Block = Heading | Paragraph | Table | Picture

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from reform_games.report.blocks import Block, Paragraph, Table
+from reform_games.report.blocks import Block, Heading, Paragraph, Table
 from reform_games.report.words import interval, listing, number, percent
 
 if TYPE_CHECKING:
@@ -13,6 +13,12 @@ if TYPE_CHECKING:
 
 _ROWS_SHOWN = 12
 _ANSWERS_SHOWN = 8
+
+
+def fit_section(calibration: "Calibration | None") -> Iterator[Block]:
+    if calibration:
+        yield Heading("The scenario fitted to the log")
+        yield from fit_blocks(calibration)
 
 
 def fit_blocks(calibration: "Calibration") -> Iterator[Block]:

@@ -7,7 +7,7 @@ from rich.console import Console
 from rich.table import Table as RichTable
 from rich.text import Text
 
-from reform_games.report.blocks import Block, Heading, Paragraph, Table
+from reform_games.report.blocks import Block, Heading, Paragraph, Picture, Table
 from reform_games.report.words import printable
 
 WIDTH = 100
@@ -19,6 +19,8 @@ def show(blocks: Iterable[Block], console: Console | None = None) -> None:
     width = min(console.width, WIDTH) if console.is_terminal else WIDTH
     previous: Block | None = None
     for block in blocks:
+        if isinstance(block, Picture):
+            continue
         if previous and not isinstance(previous, Heading):
             console.print()
         match block:

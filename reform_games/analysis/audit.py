@@ -1,0 +1,121 @@
+"""The main job: is honest work the best strategy, and what breaks it?"""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Unpack
+
+from reform_games.analysis.assumptions import Assumptions, check_assumptions
+from reform_games.analysis.coalitions import Collusion, measure_collusion
+from reform_games.analysis.deviation_payoffs import (
+    PayoffTable,
+    payoff_frame,
+    payoff_table,
+    payoffs_against,
+)
+from reform_games.analysis.equilibria import CrowdEquilibria, CrowdEquilibrium, find_equilibria
+from reform_games.analysis.fairness import FairnessMeasures, measure_fairness
+from reform_games.analysis.history import History, search_histories
+from reform_games.analysis.joint_coalitions import (
+    JointCoalition,
+    Sizes,
+    checked_sizes,
+    search_coalitions,
+)
+from reform_games.analysis.nic import Nic, measure_nic
+from reform_games.analysis.remedies import Remedy, find_remedies
+from reform_games.analysis.resampling import Resampling, resample
+from reform_games.analysis.run import Result, RunOptions, Source, prepare
+from reform_games.analysis.tipping import Tipping
+from reform_games.empirical.simulator import FEWEST_SAMPLES
+from reform_games.empirical.trial import Payoff
+from reform_games.engine.deviators import reputation_matters, sample_episodes
+from reform_games.model.strategy import SHARED_SIGNAL, TRUSTWORTHY
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_USUAL_SAMPLES = 1_000
+
+
+@dataclass(frozen=True)
+class Audit(Result):
+    """It has `passed` if NIC is strict or weak and every `collusion` verdict is resistant.
+
+    `payoffs[crowd][strategy]` is a lone deviator's. `shared_signal` is an agent's payoff when all
+    copy one free signal. It, `history` and `coalitions` stand beside the verdicts and change none.
+    `search` is the whole search for `equilibria`, which `plot` can draw.
+    """
+
+    passed: bool
+    nic: Nic
+    collusion: dict[str, Collusion]
+    break_even_alpha: float | None
+    remedies: tuple[Remedy, ...]
+    resampling: Resampling | None
+    payoffs: PayoffTable
+    shared_signal: Payoff
+    history: History | None
+    coalitions: tuple[JointCoalition, ...]
+    equilibria: tuple[CrowdEquilibrium, ...] | None
+    undecided_equilibria: tuple[CrowdEquilibrium, ...] | None
+    tipping: dict[str, Tipping] | None
+    fairness: FairnessMeasures
+    assumptions: Assumptions | None
+    precision: float
+    sample_budget: int
+    search: CrowdEquilibria | None = field(repr=False, metadata={"json": False})
+
+    def to_frame(self) -> "pd.DataFrame":
+        """The payoff table, a row for each crowd and strategy."""
+        return payoff_frame(self.payoffs)
+
+
+def audit(
+    source: Source,
+    *,
+    strategies: Iterable[str] | None = None,
+    coalitions: Sizes = (),
+    equilibria: bool = True,
+    **options: Unpack[RunOptions],
+) -> Audit:
+    """Audit a scenario, or the one that fits a log.
+
+    NIC covers every stationary deviation, whichever `strategies` are named. `coalitions` gives the
+    sizes, or "auto", at which to search for a coalition's best split over strategies.
+    """
+    run = prepare(source, **options)
+    simulator, scenario = run.simulator, run.scenario
+    named = scenario.select([TRUSTWORTHY]) | scenario.select(strategies)
+    sizes = checked_sizes(coalitions, scenario.crowd.agents)
+    if reputation_matters(scenario):
+        simulator.warn_if_long(simulator.sample_reports * _USUAL_SAMPLES * (1 + len(sizes)))
+
+    nic = measure_nic(simulator, named)
+    collusion = {name: measure_collusion(simulator, name) for name in scenario.effortless(named)}
+    resists = all(found.verdict == "resistant" for found in collusion.values())
+    passed = resists and nic.verdict in ("strict", "weak")
+    sound = passed and nic.pays_cost is True
+    flawless = sound and nic.verdict == "strict"
+    shared = scenario.select([SHARED_SIGNAL])
+    search = find_equilibria(simulator, named) if equilibria else None
+    return Audit(
+        *run.header,
+        passed=passed,
+        nic=nic,
+        collusion=collusion,
+        break_even_alpha=nic.break_even.alpha,
+        remedies=() if flawless else find_remedies(simulator, list(named), strict=sound),
+        resampling=resample(run, named, nic, collusion),
+        payoffs=payoff_table(simulator, named),
+        shared_signal=payoffs_against(simulator, {SHARED_SIGNAL: 1}, shared)[SHARED_SIGNAL],
+        history=search_histories(simulator, nic),
+        coalitions=search_coalitions(simulator, named, sizes),
+        equilibria=search.equilibria if search else None,
+        undecided_equilibria=search.undecided if search else None,
+        tipping=search.tipping if search else None,
+        fairness=measure_fairness(simulator, None, FEWEST_SAMPLES * sample_episodes(scenario)),
+        assumptions=check_assumptions(simulator),
+        precision=simulator.precision,
+        sample_budget=simulator.budget,
+        search=search,
+    )

@@ -1,0 +1,88 @@
+"""Simple changes that mend a failed audit, each checked before it is offered."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import islice
+from typing import Any
+
+from reform_games.analysis.coalitions import collusion_verdict
+from reform_games.analysis.contest import NicVerdict
+from reform_games.analysis.nic import Nic, measure_nic
+from reform_games.empirical.simulator import Simulator
+from reform_games.errors import InputError
+from reform_games.model.estimate import Estimate
+from reform_games.model.scenario import Scenario
+
+_MOST_OFFERED = 2
+_BUDGET = 128
+_ALPHA_HEADROOM = 1.25
+# A report at the median time loses about this share of its reward.
+_GENTLE_DECAY = 0.05
+
+
+@dataclass(frozen=True)
+class Remedy:
+    """With these `settings` NIC has this verdict, work pays its cost and no coalition profits.
+
+    `budget` is then the mean reward of a report.
+    """
+
+    settings: dict[str, Any]
+    nic: NicVerdict
+    budget: Estimate
+
+
+def find_remedies(simulator: Simulator, names: Sequence[str], strict: bool) -> tuple[Remedy, ...]:
+    """If `strict`, the scenario fails only by a tie, and a remedy must break it."""
+    changes = _changes(simulator.scenario)
+    if strict:
+        changes = (change for change in changes if "mechanism.decay.rate" in change)
+    tried = (_tried(simulator, names, change) for change in changes)
+    found = (each for each in tried if each and (each.nic == "strict" or not strict))
+    return tuple(islice(found, 1 if strict else _MOST_OFFERED))
+
+
+def _changes(scenario: Scenario) -> Iterator[dict[str, Any]]:
+    """The least disruptive first. Alpha is raised after any of them, if that is what it takes."""
+    mechanism, one_chance = scenario.mechanism, {"mechanism.chances": 1}
+    rate = _rounded(_GENTLE_DECAY / scenario.crowd.solve_time.median)
+    gentle: dict[str, Any] = {"mechanism.decay.rate": rate}
+    if mechanism.decay.kind not in ("exponential", "hyperbolic"):
+        gentle["mechanism.decay.kind"] = "exponential"
+    yield {}
+    if mechanism.chances > 1:
+        yield one_chance
+    yield gentle
+    if scenario.crowd.deadline:
+        yield gentle | {"crowd.deadline": None}
+    if mechanism.rule != "rptsc":
+        no_batch = {"mechanism.batch": None} if mechanism.batch else {}
+        yield {"mechanism.rule": "rptsc", **no_batch, **one_chance}
+    for gold_rate in (0.1, 0.3, 0.6):
+        if mechanism.gold_rate < gold_rate:
+            yield {"mechanism.gold_rate": gold_rate}
+
+
+def _tried(simulator: Simulator, names: Sequence[str], change: dict[str, Any]) -> Remedy | None:
+    def measured(settings: dict[str, Any]) -> tuple[Simulator, Nic]:
+        changed = simulator.on(simulator.scenario.with_settings(settings), _BUDGET)
+        return changed, measure_nic(changed, changed.scenario.select(names))
+
+    try:
+        changed, nic = measured(change)
+    except InputError:
+        return None
+    if (least := nic.break_even.high) is None:
+        return None
+    if _ALPHA_HEADROOM * least > simulator.scenario.mechanism.alpha:
+        change = change | {"mechanism.alpha": _rounded(_ALPHA_HEADROOM * least)}
+        changed, nic = measured(change)
+    sound = change and nic.verdict in ("strict", "weak") and nic.pays_cost
+    idle = changed.scenario.effortless(names)
+    if sound and all(collusion_verdict(changed, name) == "resistant" for name in idle):
+        return Remedy(change, nic.verdict, nic.honest.reward)
+    return None
+
+
+def _rounded(value: float) -> float:
+    return float(f"{value:.2g}")

@@ -1,0 +1,87 @@
+"""`audit`."""
+
+import shlex
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Context, Exit, Option
+
+from reform_games.cli import options as opt
+from reform_games.cli.session import output, running
+from reform_games.errors import InputError
+
+if TYPE_CHECKING:
+    from reform_games.analysis.joint_coalitions import Sizes
+
+FAILED_CHECK = 1
+
+
+def audit(
+    context: Context,
+    source: opt.Input,
+    out: Annotated[
+        Path | None,
+        Option(metavar="PATH", help="Write a page (.html), JSON (.json) or the payoff table."),
+    ] = None,
+    check: Annotated[
+        bool, Option("--check", help="Exit with 1 unless NIC holds and no coalition profits.")
+    ] = False,
+    coalitions: Annotated[
+        str | None,
+        Option(metavar="N,N,...|auto", help="Search for the best joint strategy at these sizes."),
+    ] = None,
+    no_equilibria: Annotated[
+        bool, Option("--no-equilibria", help="Skip the search for other equilibria.")
+    ] = False,
+    strategies: opt.Strategies = None,
+    settings: opt.Settings = None,
+    columns: opt.Columns = None,
+    plugins: opt.Plugins = None,
+    precision: opt.Precision = None,
+    budget: opt.Budget = None,
+    seed: opt.Seed = 0,
+    jobs: opt.Jobs = None,
+    as_json: opt.Json = False,
+) -> None:
+    """Is honest work the best strategy, and what breaks it?"""
+    with running(plugins, reads=[source], writes=[out]):
+        from reform_games.analysis.audit import audit
+        from reform_games.report.audit_blocks import audit_blocks
+        from reform_games.report.audit_files import check_audit_path, write_audit
+
+        if out:
+            check_audit_path(out)
+        result = audit(
+            source,
+            strategies=strategies,
+            coalitions=_sizes(coalitions),
+            equilibria=not no_equilibria,
+            **opt.run_options(settings, columns, seed, precision, budget, jobs),
+        )
+        if out:
+            write_audit(result, out, _as_typed(context))
+    output(result, as_json, audit_blocks)
+    if check and not result.passed:
+        raise Exit(FAILED_CHECK)
+
+
+def _sizes(text: str | None) -> "Sizes":
+    if text == "auto":
+        return "auto"
+    try:
+        return [int(size) for size in text.split(",")] if text else []
+    except ValueError:
+        raise InputError(
+            f"--coalitions {text}: give numbers of agents, as in 10,100, or auto"
+        ) from None
+
+
+def _as_typed(context: Context) -> str:
+    """The command line, rebuilt from the options that have a value."""
+    words = ["reform-games", "audit"]
+    for parameter in context.command.params:
+        value, flag = context.params.get(parameter.name or ""), parameter.opts[0]
+        for each in value if isinstance(value, list | tuple) else [value]:
+            if each is not None and each is not False:
+                words += [flag] * flag.startswith("-") + [str(each)] * (each is not True)
+    return shlex.join(words)
