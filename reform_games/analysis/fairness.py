@@ -40,7 +40,7 @@ _FIRST_REPORTS, _FIRST_ROUNDS, _FEWEST_EPISODES = 750_000, 2_000, 5
 # Watching a report takes as long as playing this many.
 _WATCHING_COST = 3
 
-# Totals by name. Those of reports go by strategy; `across` and `within` are pairs of reports.
+# Totals by name and strategy. `across` and `within` are those of `compare_pairs`.
 _Totals = dict[str, Floats]
 
 
@@ -70,7 +70,7 @@ class FairnessMeasures:
     `shortfall` is how much less a trustworthy report earns than a match would pay, before decay,
     and `gamma` is one over it (None unless it is clearly above 0). `gamma_formula` is the paper's
     value for RPTSC, at the measured r. `qualitative` compares any two agents, as the paper's
-    definition does, and `qualitative_within` two on one strategy, as its proof does.
+    definition does, and `qualitative_within[name]` two on that strategy, as its proof does.
     """
 
     profile: dict[str, int]
@@ -80,7 +80,7 @@ class FairnessMeasures:
     gamma: Estimate | None
     gamma_formula: float | None
     qualitative: QualitativeFairness | None
-    qualitative_within: QualitativeFairness | None
+    qualitative_within: dict[str, QualitativeFairness]
     strategies: dict[str, Treatment]
 
     def to_frame(self) -> "pd.DataFrame":
@@ -145,6 +145,7 @@ def measure_fairness(
     switching = any(strategy.switch for strategy in scenario.select(names).values())
     # If pay ignores reputation and like agents report alike, reputation can tell nothing.
     flat = not (reputation_matters(scenario) or switching or len(scenario.crowd.kinds) > 1)
+    within = {name: judge(totals["within"][:, index], flat) for index, name in enumerate(names)}
     return FairnessMeasures(
         profile=crowd.profile,
         episodes=len(totals["reward"]),
@@ -152,8 +153,8 @@ def measure_fairness(
         shortfall=shortfall,
         gamma=_reciprocal(shortfall, scenario.mechanism.alpha),
         gamma_formula=None if switching else _gamma_formula(scenario, crowd.profile, strategies),
-        qualitative=judge(totals["across"], flat and len(names) == 1),
-        qualitative_within=judge(totals["within"], flat),
+        qualitative=judge(totals["across"][:, 0], flat and len(names) == 1),
+        qualitative_within={name: found for name, found in within.items() if found},
         strategies=strategies,
     )
 
@@ -186,7 +187,7 @@ def _add_up(
 ) -> _Totals:
     reports, strategies = watched.reports, len(crowd.profile)
     values = {"reports": None, "reward": reports.reward, "penalised": reports.reward < 0}
-    across = within = np.zeros((2, len(COMPARISONS)))
+    across = within = np.zeros((strategies, len(COMPARISONS), 2))
     if scenario.mechanism.pays_per_pairing:
         (paid, optimal), peer = undecayed_pay(scenario, reports), peers_of(watched)
         told, shortfall = ~np.isnan(paid), np.nan_to_num(optimal - paid)

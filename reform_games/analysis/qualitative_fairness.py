@@ -26,8 +26,9 @@ _FEWEST_PAIRS = 100
 class QualitativeFairness:
     """`gains` is how much more a report earns, before decay, than a like one of lower reputation.
 
-    It compares the top, middle and bottom thirds by reputation. The verdict is `strict` if every
-    gain is above 0, `violated` if one is below, and `weak` if reputation provably cannot matter.
+    It compares the top, middle and bottom thirds by reputation, on average over answers and times.
+    The verdict is `strict` if every gain is above 0, `violated` if one is below, and `weak` if
+    reputation provably cannot matter.
     """
 
     verdict: Literal["strict", "weak", "violated", "undecided"]
@@ -35,7 +36,7 @@ class QualitativeFairness:
 
 
 def compare_pairs(watched: Watched, paid: Floats, group: Ints, rng: np.random.Generator) -> Floats:
-    """The total gain and the number of pairs, by comparison.
+    """The total gain and the number of pairs, by group and comparison.
 
     A pair is two random reports of one round, answer, time and group. `group` goes by agent, and
     never falls from one to the next.
@@ -43,8 +44,9 @@ def compare_pairs(watched: Watched, paid: Floats, group: Ints, rng: np.random.Ge
     reports, thirds = watched.reports, _thirds(watched.before, group)
     third = thirds[watched.round, reports.agent]
     kept = np.flatnonzero((third >= 0) & ~np.isnan(paid))
+    shape = group[-1] + 1, len(COMPARISONS)
     if not len(kept):
-        return np.zeros((2, len(COMPARISONS)))
+        return np.zeros((*shape, 2))
     step = np.floor(np.log(reports.time) / np.log1p(SAME_TIME)).astype(np.int64)
     like = watched.round
     for part in (group[reports.agent], reports.answer, step - step.min()):
@@ -53,13 +55,15 @@ def compare_pairs(watched: Watched, paid: Floats, group: Ints, rng: np.random.Ge
     third, rise = third[order], np.sign(np.diff(third[order]))
     paired = np.flatnonzero((np.diff(like[order]) == 0) & (rise != 0))
     comparison = third[paired] + third[paired + 1] - 1
+    cell = group[reports.agent[order[paired]]] * len(COMPARISONS) + comparison
     gain = (rise * np.diff(paid[order]))[paired]
-    return np.array([np.bincount(comparison, each, len(COMPARISONS)) for each in (gain, None)])
+    totals = [np.bincount(cell, each, np.prod(shape)).reshape(shape) for each in (gain, None)]
+    return np.stack(totals, axis=-1, dtype=float)
 
 
 def judge(totals: Floats, flat: bool) -> QualitativeFairness | None:
-    """From `compare_pairs` by episode; None if no two like reports differed in reputation."""
-    gained, pairs = totals.transpose(1, 2, 0)
+    """From one group's `compare_pairs` by episode; None if no pair differed in reputation."""
+    gained, pairs = totals.T
     seen = [index for index in range(len(COMPARISONS)) if pairs[index].any()]
     if not seen:
         return None

@@ -57,8 +57,8 @@ def _qualitative_blocks(measures: FairnessMeasures) -> Iterator[Block]:
     text, tone = _VERDICTS[verdict]
     yield Paragraph(text, f"Qualitative fairness: {verdict}.", tone)
     views = {"any two workers": measures.qualitative}
-    if measures.qualitative_within and len(measures.profile) > 1:
-        views["two on one strategy"] = measures.qualitative_within
+    if len(measures.profile) > 1:
+        views |= {f"two on {name}": view for name, view in measures.qualitative_within.items()}
     if any(view.gains and view.verdict != "weak" for view in views.values()):
         yield Table(
             "What a better reputation adds to a reward, by thirds of reputation",
@@ -68,7 +68,8 @@ def _qualitative_blocks(measures: FairnessMeasures) -> Iterator[Block]:
                 for name, view in views.items()
             ],
             f"Pairs of reports with the same round, answer and time (within {percent(SAME_TIME)}), "
-            "by the reputation held before the round. Rewards are before decay.",
+            "by the reputation held before the round. Each figure is a mean over answers and "
+            "times, before decay.",
             labels=2,
         )
 
