@@ -4,8 +4,9 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from reform_games.analysis.confirmation import Candidate, gains
-from reform_games.analysis.leads import Side, looks, measure_lead
+from reform_games.analysis.balance import measure_balance
+from reform_games.analysis.candidates import Candidate, gains
+from reform_games.analysis.leads import Side, measure_lead
 from reform_games.arrays import Floats
 from reform_games.empirical.fitted_game import FittedGame
 from reform_games.empirical.simulator import RISK
@@ -16,10 +17,7 @@ from reform_games.solvers.invasion import INVASION
 Reason = Literal["returns", "spreads", "tie", "sampling"]
 
 _PURPOSE = "Invading equilibria"
-# A strategy's odds are multiplied by this, to see how payoffs answer.
-_PUSH = 2.0
 _DOUBTS: tuple[tuple[Side, Reason], ...] = ("tie", "tie"), ("unsure", "sampling")
-_DRAWS = 1_000
 
 
 class Resilience(NamedTuple):
@@ -71,7 +69,7 @@ def _of_point(survey: Survey, game: FittedGame, candidate: Candidate) -> Resilie
     support = np.flatnonzero(home)
     sides: dict[str, Side] = {}
     if len(support) > 1:
-        balance = _balance(survey, game, candidate)
+        balance = measure_balance(survey, game, home, candidate.trial)
         sides = {names[each]: balance for each in support}
         if balance == "ahead":
             return Resilience("spreads", tuple(sides))
@@ -92,42 +90,3 @@ def _of_point(survey: Survey, game: FittedGame, candidate: Candidate) -> Resilie
     if len(support) > 1 and not (fitted := stability(game, [home])[0]).stable:
         return Resilience("sampling", fitted.spreads + fitted.lingers)
     return Resilience("returns")
-
-
-def _balance(survey: Survey, game: FittedGame, candidate: Candidate) -> Side:
-    """Whether a push among the mixture's own strategies grows (ahead) or dies (behind).
-
-    That is the sign of the leading eigenvalue of the replicator dynamics in log odds. The
-    simulator's slopes span a long step, so the fit's slopes at the mixture itself must agree.
-    """
-    home = candidate.mixture
-    support, pivot = np.flatnonzero(home), home.argmax()
-    others = support[support != pivot]
-
-    def pushed(factor: float) -> Floats:
-        points = np.vstack([home, home * factor ** np.eye(len(home))[others]])
-        return np.asarray(points / points.sum(axis=1, keepdims=True))
-
-    def leads(utility: Floats) -> Floats:
-        return np.asarray(utility[:, others] - utility[:, [pivot]])
-
-    def growth(at_points: Floats) -> Floats:
-        slopes = at_points[..., 1:, :] - at_points[..., :1, :]
-        return np.asarray(np.linalg.eigvals(slopes).real.max(axis=-1))
-
-    fitted = growth(leads(game.deviation_payoffs(pushed(1.01))))
-    trials = [candidate.trial, *(survey.trial(point, _PURPOSE) for point in pushed(_PUSH)[1:])]
-    counts, rng = looks(survey), survey.simulator.generator(_PURPOSE)
-    for count in counts:
-        if count > FIRST_LOOK and count * len(others) > survey.left:
-            break
-        draws = []
-        for trial in trials:
-            samples = leads(trial.extend(count if trial is not trials[0] else 0).utility)
-            errors = rng.standard_t(max(len(trial) - 1, 1), (_DRAWS, len(others)))
-            draws.append(samples.mean(axis=0) + errors * trial.stderr(samples))
-        tails = RISK / len(counts), 1 - RISK / len(counts)
-        low, high = np.quantile(growth(np.stack(draws, axis=1)), tails)
-        if min(low, fitted) > 1e-9 or max(high, fitted) < -1e-9:
-            return "ahead" if low > 0 else "behind"
-    return "unsure"

@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from reform_games.analysis.confirmation import Candidate, settle_candidates
+from reform_games.analysis.candidates import Candidate
+from reform_games.analysis.confirmation import settle_candidates
 from reform_games.analysis.crowd_stability import Reason, Resilience, resilience, samples_to_invade
 from reform_games.analysis.frames import frame
 from reform_games.analysis.tipping import Tipping, find_tipping
@@ -54,7 +55,8 @@ class CrowdEquilibria:
     """`equilibria` have their regret's interval within `precision`; for `undecided` candidates it
     straddles it. `tipping` goes by rival. `unresolved` starts reached none of either list.
 
-    The search covered mixtures of up to `largest_support` strategies and took `samples`.
+    The search covered mixtures of up to `largest_support` strategies and took `samples`. Unless
+    `thorough`, it left out unstable ones of three or more. `exact` payoffs needed no sampling.
     """
 
     equilibria: tuple[CrowdEquilibrium, ...]
@@ -63,6 +65,7 @@ class CrowdEquilibria:
     unresolved: Estimate | None
     complete: bool
     exact: bool
+    thorough: bool
     precision: float
     invasion: float
     largest_support: int
@@ -86,12 +89,13 @@ _COLUMNS = "stable", "stability", "regret", "basin", "utility", "cost"
 
 def find_equilibria(simulator: Simulator, strategies: Mapping[str, Strategy]) -> CrowdEquilibria:
     """A quick search, which spends about a third of one question's budget in all."""
-    return equilibria_of(Survey(simulator, strategies, simulator.budget // 3))
+    return equilibria_of(Survey(simulator, strategies, simulator.budget // 3), thorough=False)
 
 
-def equilibria_of(survey: Survey) -> CrowdEquilibria:
+def equilibria_of(survey: Survey, thorough: bool = True) -> CrowdEquilibria:
+    thorough = thorough or survey.exact or len(survey.names) < 3
     tipping = find_tipping(survey, survey.fit())
-    candidates = settle_candidates(survey, samples_to_invade)
+    candidates = settle_candidates(survey, thorough, samples_to_invade)
     confirmed, undecided = _sets(candidates, "confirmed"), _sets(candidates, "undecided")
     verdicts = resilience(survey, survey.fit(), confirmed)
     verdicts += [Resilience("sampling")] * len(undecided)
@@ -105,6 +109,7 @@ def equilibria_of(survey: Survey) -> CrowdEquilibria:
         unresolved=unresolved,
         complete=len(survey.names) == 1,
         exact=survey.exact,
+        thorough=thorough,
         precision=survey.simulator.precision,
         invasion=INVASION,
         largest_support=survey.largest_support,

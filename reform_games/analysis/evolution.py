@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, Any, Unpack
 
 import numpy as np
 
-from reform_games.analysis.confirmation import regret_of
+from reform_games.analysis.candidates import regret_of
 from reform_games.analysis.equilibria import equilibria_of
 from reform_games.analysis.game_source import Game, game_of
-from reform_games.analysis.leads import measure_lead
+from reform_games.analysis.leads import LOOKS, measure_lead
 from reform_games.analysis.run import RunOptions, Source, prepare
 from reform_games.analysis.solution import CrowdSolution
 from reform_games.arrays import Floats
@@ -139,8 +139,8 @@ def _responses(survey: Survey) -> tuple[ResponseGraph, tuple[tuple[str, str], ..
     gains, undecided = np.zeros_like(vertices), []
     for crowd, reply in zip(*np.nonzero(1 - vertices), strict=True):
         contrast = vertices[reply] - vertices[crowd]
-        risk, first = RISK / len(names) ** 2, 2 * FEWEST_SAMPLES
-        lead = measure_lead(survey, vertices[crowd], contrast, "Finding replies", risk, first)
+        risk = RISK / len(names) ** 2
+        lead = measure_lead(survey, vertices[crowd], contrast, "Finding replies", risk, LOOKS[1:])
         gains[reply, crowd] = lead.mean if lead.side == "ahead" else 0
         if lead.side == "unsure":
             undecided.append((names[crowd], names[reply]))

@@ -1,5 +1,6 @@
 """Whether one strategy out-earns another in a given crowd, as far as sampling can tell."""
 
+from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -10,16 +11,13 @@ from reform_games.engine.formula import ROUNDING
 
 Side = Literal["ahead", "behind", "tie", "unsure"]
 
+# The sample counts at which a side question is looked at.
+LOOKS = tuple(FIRST_LOOK * 3**step for step in range(4))
+
 
 class Lead(NamedTuple):
     side: Side
     mean: float
-
-
-def looks(survey: Survey, first: int = FIRST_LOOK) -> list[int]:
-    """The sample counts at which to look at a side question. Later ones need samples to spare."""
-    counts = [first * 3**step for step in range(2 + (survey.scale > 1.5) + (survey.scale > 3))]
-    return [count for count in counts if count == first or count <= survey.simulator.budget]
 
 
 def measure_lead(
@@ -28,17 +26,17 @@ def measure_lead(
     contrast: Floats,
     purpose: str,
     risk: float,
-    first: int = FIRST_LOOK,
+    counts: Sequence[int] = LOOKS,
 ) -> Lead:
     """The sign of `utility @ contrast` against the mixture, wrong with at most the chance `risk`.
 
     It is a tie only if the closed form says so, or if the strategies are paid the very same in
     every sample while the samples differ.
     """
-    trial, counts = survey.trial(mixture, purpose), looks(survey, first)
+    trial = survey.trial(mixture, purpose)
     rounding = 1e3 * ROUNDING * survey.simulator.scenario.mechanism.alpha
     for count in counts:
-        if count > first and count - len(trial) > survey.left:
+        if count > counts[0] and not survey.can_spare(count - len(trial)):
             break
         utility = trial.extend(count).utility
         lead = utility @ contrast

@@ -1,15 +1,16 @@
 """The share of the crowd that a rival strategy needs before it out-earns honest work."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
 
-from reform_games.analysis.leads import Lead, measure_lead
-from reform_games.arrays import Bools, Floats
+from reform_games.analysis.leads import LOOKS, Lead, Side, measure_lead
+from reform_games.arrays import Floats
 from reform_games.empirical.fitted_game import FittedGame
-from reform_games.empirical.simulator import RISK
-from reform_games.empirical.survey import FIRST_LOOK, Survey
+from reform_games.empirical.simulator import FEWEST_SAMPLES, RISK
+from reform_games.empirical.survey import Survey
 from reform_games.model.estimate import Estimate
 from reform_games.model.strategy import TRUSTWORTHY
 from reform_games.solvers import tipping_shares
@@ -17,8 +18,8 @@ from reform_games.solvers import tipping_shares
 _PURPOSE = "Finding tipping shares"
 _NEAR = np.geomspace(1e-4, 0.05, 80)
 _GRID = np.concatenate([[0], _NEAR, np.linspace(0.05, 0.95, 901)[1:-1], 1 - _NEAR[::-1], [1]])
-# How far from a tie each end of the interval is tried, in standard errors of the fit there.
-_STEPS = 2, 6, 18
+# How far from a tie each end of the interval is tried, in standard errors of a measurement.
+_STEPS = 5, 12, 40
 
 
 @dataclass(frozen=True)
@@ -71,29 +72,33 @@ class _Edge:
 
     def _bracket(self, fitted: float) -> Tipping:
         """Between a share at which the simulator has the rival behind and one with it ahead."""
-        error = np.sqrt(2) * float(
-            self._game.deviation_stderr(self._crowd(np.array([[fitted]])))[0]
-        )
-        above = self._end(fitted < _GRID, 1, error)
-        if above is None:
+        count = round(FEWEST_SAMPLES * self._survey.scale**1.5)
+        crowd = self._crowd(fitted)
+        pilot = self._survey.trial(crowd, "Aiming at tipping shares").extend(count)
+        lead = pilot.estimate(pilot.utility @ self._contrast)
+        leads = self._leads + lead.mean - self._game.deviation_payoffs(crowd) @ self._contrast
+        first = int(np.searchsorted(_GRID, fitted))
+
+        def end(places: slice, side: Side) -> tuple[float, float] | None:
+            shares, margins = _GRID[places], leads[places] * (1 if side == "ahead" else -1)
+            for step in _STEPS:
+                share = float(shares[np.argmax(margins >= min(step * lead.stderr, margins.max()))])
+                found = self._measure(share, 0.025 / len(_STEPS), [count])
+                if found.side == side:
+                    return share, found.mean
+            return None
+
+        if (above := end(slice(first, None), "ahead")) is None:
             return Tipping("undecided")
-        low, behind = self._end(fitted > _GRID, -1, error) or (0.0, None)
         high, ahead = above
+        low, behind = end(slice(max(first - 1, 0), None, -1), "behind") or (0.0, None)
         mean = fitted if behind is None else low + (high - low) * behind / (behind - ahead)
         return Tipping("tips", Estimate(mean, (high - low) / 3.92, low, high))
 
-    def _end(self, allowed: Bools, sign: int, error: float) -> tuple[float, float] | None:
-        shares, leads = _GRID[allowed][::sign], sign * self._leads[allowed][::sign]
-        for step in _STEPS if len(shares) else ():
-            share = float(shares[np.argmax(leads >= min(step * error, leads.max()))])
-            first = round(1.6 * FIRST_LOOK * self._survey.scale)
-            lead = self._measure(share, 0.025 / len(_STEPS), first)
-            if lead.side == ("ahead" if sign > 0 else "behind"):
-                return share, lead.mean
-        return None
-
-    def _measure(self, share: float, risk: float, first: int = FIRST_LOOK) -> Lead:
-        return measure_lead(self._survey, self._crowd(share), self._contrast, _PURPOSE, risk, first)
+    def _measure(self, share: float, risk: float, counts: Sequence[int] = LOOKS) -> Lead:
+        return measure_lead(
+            self._survey, self._crowd(share), self._contrast, _PURPOSE, risk, counts
+        )
 
     def _crowd(self, share: float | Floats) -> Floats:
         return np.asarray(self._home + share * self._contrast)

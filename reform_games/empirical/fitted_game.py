@@ -6,12 +6,12 @@ from typing import Self
 
 import numpy as np
 
-from reform_games.arrays import Floats
+from reform_games.arrays import Floats, Ints
 
 # Tried in turn: the kernel's reach along the shares, and along their logarithms.
 _REACHES = (0.7, 1.5), (1.5, 1.5), (1.5, 4.0)
 # Of the remainder's variance. It keeps the equations solvable when exact points lie close.
-_JITTER = 1e-13
+_JITTER = 1e-11
 _BATCH = 2_000
 
 
@@ -20,10 +20,12 @@ class Remainder:
     """Gaussian-process regression, with one kernel and one noise level for all strategies.
 
     Sharing them makes the fit of a difference the difference of the fits, so ties stay ties.
+    Strategies whose values never differ are `twins`, and count as one.
     """
 
     agents: int
     reach: tuple[float, float]
+    twins: Ints
     centres: Floats
     noise: Floats
     amplitude: float
@@ -44,12 +46,14 @@ class Remainder:
             fits = [cls.fit(agents, mixtures, values, variances, each) for each in _REACHES]
             return min(fits, key=lambda fit: fit.surprise)
         amplitude = float((values**2).mean(axis=0).max()) or 1.0
-        centres = _features(mixtures, agents, reach)
+        rounded = (values / np.sqrt(amplitude)).round(9) + 0.0
+        _, firsts, twins = np.unique(rounded, axis=1, return_index=True, return_inverse=True)
+        centres = _features(mixtures, twins.ravel(), agents, reach)
         noise = variances / amplitude + _JITTER
         covariance = _kernel(centres, centres) + np.diag(noise)
         inverse = np.asarray(np.linalg.inv(covariance), float)
-        weights = np.asarray(np.linalg.solve(covariance, values), float)
-        return cls(agents, reach, centres, noise, amplitude, inverse, weights)
+        weights = np.asarray(np.linalg.solve(covariance, values[:, firsts]), float)
+        return cls(agents, reach, twins.ravel(), centres, noise, amplitude, inverse, weights)
 
     @property
     def surprise(self) -> float:
@@ -62,7 +66,7 @@ class Remainder:
         rows = mixtures.reshape(-1, mixtures.shape[-1])
         parts = np.split(rows, range(_BATCH, len(rows), _BATCH))
         values = np.concatenate([self._near(part) @ self.weights for part in parts])
-        return values.reshape(mixtures.shape)
+        return values[:, self.twins].reshape(mixtures.shape)
 
     def stderr(self, mixtures: Floats) -> Floats:
         """What sampling error passes on to the fit at each row of `mixtures`."""
@@ -72,13 +76,11 @@ class Remainder:
     def resampled(self, rng: np.random.Generator) -> Self:
         """The fit that another run of the same measurements might have given."""
         spread = np.sqrt(self.amplitude * (self.noise - _JITTER))[:, None]
-        # Strategies whose measurements are the same share their errors too.
-        twins = np.unique(self.weights, axis=1, return_inverse=True)[1].ravel()
-        errors = spread * rng.standard_normal(self.weights.shape)[:, twins]
+        errors = spread * rng.standard_normal(self.weights.shape)
         return replace(self, weights=self.weights + self.inverse @ errors)
 
     def _near(self, mixtures: Floats) -> Floats:
-        return _kernel(_features(mixtures, self.agents, self.reach), self.centres)
+        return _kernel(_features(mixtures, self.twins, self.agents, self.reach), self.centres)
 
 
 @dataclass(frozen=True)
@@ -106,10 +108,11 @@ class FittedGame:
         return replace(self, remainder=self.remainder and self.remainder.resampled(rng))
 
 
-def _features(mixtures: Floats, agents: int, reach: tuple[float, float]) -> Floats:
+def _features(mixtures: Floats, twins: Ints, agents: int, reach: tuple[float, float]) -> Floats:
     """Each share twice: as it is, and on a scale on which the first few agents count most."""
-    logs = np.log1p(mixtures * agents / 2) / np.log1p(agents / 2)
-    return np.hstack([mixtures / reach[0], logs / reach[1]])
+    shares = mixtures @ np.eye(twins.max() + 1)[twins]
+    logs = np.log1p(shares * agents / 2) / np.log1p(agents / 2)
+    return np.hstack([shares / reach[0], logs / reach[1]])
 
 
 def _kernel(these: Floats, those: Floats) -> Floats:

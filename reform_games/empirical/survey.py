@@ -53,6 +53,10 @@ class Survey:
     def left(self) -> int:
         return self.allowance - self.spent
 
+    def can_spare(self, samples: int) -> bool:
+        """For a further look at one side question, of which there may be many to come."""
+        return samples <= max(self.left // 4, 0)
+
     def trial(self, mixture: Floats, purpose: str) -> Trial:
         """The same trial for the same mixture and purpose, and otherwise an independent one."""
         key = purpose, tuple(mixture.tolist())

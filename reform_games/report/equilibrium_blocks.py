@@ -91,6 +91,8 @@ def _coverage(found: CrowdEquilibria) -> str:
     if found.largest_support < len(found.game.strategies):
         kind = "one strategy" if found.largest_support == 1 else "one or two strategies"
         return f"With so many strategies only crowds of {kind} were searched; name fewer for more."
+    if not found.thorough:
+        return "There may be others: `solve` looks harder, and at mixtures of more strategies."
     return "" if found.complete else "The search is no proof that there are no others."
 
 
@@ -108,6 +110,8 @@ def _legend(found: CrowdEquilibria) -> str:
         parts.append(f"Starts are crowds drawn evenly from all mixtures and followed on {game}.")
         if found.unresolved.mean:
             parts.append(f"{share_range(found.unresolved)} of them reach no crowd listed.")
+    if not found.exact and any(max(each.mixture.values()) < 1 for each in found.equilibria):
+        parts.append("A mixture's shares are approximate: near ones leave as little to gain.")
     if any(len(each.extreme_points) > 1 for each in found.equilibria):
         parts.append("For a range of crowds, pay and cost are those of the first one named.")
     parts.append("A worker nets its reward less the cost of effort; the requester pays the reward.")
