@@ -54,6 +54,12 @@ def pay_batches(
             f"round, so {unscored:,} of {schedule.due.sum():,} reports cannot be scored and have "
             "a reward of 0; make rounds larger, or choose a rule that pays per pairing"
         )
+    scored = pay.reward[pay.why == WHY["expected" if exact else "batch"]]
+    if scenario.mechanism.rule == "dmi" and (zeros := int((scored == 0).sum())) > len(scored) / 2:
+        notify(
+            f"dmi gave 0 to {zeros:,} of the {len(scored):,} reports that it scored, as it does "
+            "unless each half of a batch holds every answer; raise mechanism.batch"
+        )
     return pay
 
 

@@ -88,7 +88,7 @@ def worker_table(
     base_pay = np.bincount(roster.worker[due], reports["base_pay"].to_numpy()[due], workers)
     # Without this, rewards that cancel can leave a negative total of -1e-15.
     places = 9 + min(max(-math.floor(math.log10(alpha)), 0), 100)
-    reward, base_pay = reward.round(places) + 0.0, base_pay.round(places)
+    reward, base_pay = np.round([reward, base_pay], places) + 0.0
     total = earned = (reward + base_pay).round(places)
     if floor is not None:
         total = np.where(count > 0, np.maximum(earned, floor), earned)

@@ -5,6 +5,7 @@ import subprocess
 import sys
 import tempfile
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -13,6 +14,23 @@ ANSWERS = np.array(["negative", "neutral", "positive", "unrelated"])
 REPORTS_A_TASK = 5
 REPORTS_A_WORKER = 100
 _PIECE = 50_000
+
+_SETTLE = "settle {0}.csv --base-pay 11 --out pay.csv --state {0}.json"
+COMMANDS = {
+    "calibrate": "calibrate {0}.csv --out fitted.toml",
+    "settle": _SETTLE,
+    "settle --reports": f"{_SETTLE} --reports why.csv",
+}
+# A first run on a tiny log takes the start-up cost, which would flatter the ratio.
+_CHILD = """
+import sys, time
+from reform_games.cli import app
+for rows in (500, sys.argv[2]):
+    start = time.process_time()
+    if app(sys.argv[1].format(rows).split(), standalone_mode=False):
+        sys.exit(1)
+print(time.process_time() - start, file=sys.stderr)
+"""
 
 
 def write_log(path: Path, rows: int) -> None:
@@ -35,45 +53,48 @@ def write_log(path: Path, rows: int) -> None:
         pd.DataFrame(piece).to_csv(path, mode="a", header=not first, index=False)
 
 
-def measured(folder: Path, *arguments: str) -> tuple[float, float]:
-    """A command's CPU seconds and peak megabytes."""
-    command = [sys.executable, "-m", "reform_games", *arguments]
-    with subprocess.Popen(command, cwd=folder, stdout=subprocess.DEVNULL) as process:
+class Cost(NamedTuple):
+    """CPU seconds in all, those after imports and loading of kernels, and the peak memory."""
+
+    seconds: float
+    working: float
+    megabytes: float
+
+
+def measured(folder: Path, command: str, rows: int) -> Cost:
+    arguments = [sys.executable, "-c", _CHILD, COMMANDS[command], str(rows)]
+    quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.PIPE, "text": True}
+    with subprocess.Popen(arguments, cwd=folder, **quiet) as process:
+        messages = process.stderr.read()
         _, status, usage = os.wait4(process.pid, 0)
     if status:
-        raise RuntimeError(f"{' '.join(arguments)} failed")
-    unit = 1 if sys.platform == "darwin" else 1024
-    return usage.ru_utime + usage.ru_stime, usage.ru_maxrss * unit / 1e6
-
-
-def both(rows: int) -> list[tuple[float, float]]:
-    """The cost of `calibrate`, and that of `settle` with both tables and a state file."""
-    with tempfile.TemporaryDirectory() as name:
-        write_log((folder := Path(name)) / "log.csv", rows)
-        outputs = "--out", "pay.csv", "--reports", "why.csv", "--state", "state.json"
-        return [
-            measured(folder, "calibrate", "log.csv", "--out", "fitted.toml"),
-            measured(folder, "settle", "log.csv", "--base-pay", "11", *outputs),
-        ]
+        raise RuntimeError(f"{command} failed: {messages}")
+    for state in folder.glob("*.json"):
+        state.unlink()
+    megabytes = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e6
+    return Cost(usage.ru_utime + usage.ru_stime, float(messages.split()[-1]), megabytes)
 
 
 def run(quick: bool = False) -> list[tuple[str, str]]:
     large = 100_000 if quick else 1_000_000
-    both(500)  # Compilation is not timed.
-    costs = {rows: both(rows) for rows in (500, large // 10, large)}
-    start, small, big = (sum(seconds for seconds, _ in each) for each in costs.values())
-    return [
-        *(
-            (f"{command}, {rows:,} rows", f"{seconds:.1f} s, {megabytes:,.0f} MB")
-            for rows in (large // 10, large)
-            for command, (seconds, megabytes) in zip(
-                ("calibrate", "settle"), costs[rows], strict=True
-            )
-        ),
-        (f"both, {large:,} rows", f"{big:.1f} s, of which {start:.1f} s is start-up"),
-        ("ten times the rows", f"{big / small:.1f} times the time"),
-        ("ten times the rows, less start-up", f"{(big - start) / (small - start):.1f} times"),
-    ]
+    figures, seconds = [], {}
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        for rows in (500, 1_000, large // 10, large):
+            write_log(folder / f"{rows}.csv", rows)
+        measured(folder, "settle", 1_000)  # Compilation is not timed.
+        for command in COMMANDS:
+            small, big = (measured(folder, command, rows) for rows in (large // 10, large))
+            seconds[command] = big.seconds
+            figures += [
+                (f"{command}, {large:,} rows", f"{big.seconds:.1f} s, {big.megabytes:,.0f} MB"),
+                (
+                    f"{command}, against a tenth of the rows",
+                    f"{big.working / small.working:.1f} times the time, without start-up",
+                ),
+            ]
+    both = seconds["calibrate"] + seconds["settle"]
+    return [*figures, (f"calibrate and settle, {large:,} rows", f"{both:.1f} s")]
 
 
 if __name__ == "__main__":

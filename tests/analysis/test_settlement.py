@@ -279,6 +279,8 @@ def test_group_rules_worked_by_hand():
         reports = settle(log, settings=HAND | {"mechanism.rule": "dmi"}).reports
     assert reports["reward"].tolist() == [10] * 8 + [0]
     assert reports["why"][8].startswith("no peer shares enough tasks")
+    with pytest.warns(rg.Notice, match="dmi gave 0 to 8 of the 8"):
+        settle(log.assign(label=list("aaabaaaba")), settings={"mechanism.rule": "dmi"})
     # They agree on all three tasks of a batch such as a, b, a, and across tasks once in three.
     reports = settle(log, settings=HAND | {"mechanism.rule": "correlated_agreement"}).reports
     assert reports["reward"].tolist() == pytest.approx([10 * (1 - 1 / 3)] * 8 + [0])
