@@ -1,0 +1,1 @@
+"""Verdicts over a grid of settings: on threads or on Dask, and kept in a store."""

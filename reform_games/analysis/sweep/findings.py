@@ -1,0 +1,70 @@
+"""What a sweep finds at one point."""
+
+import json
+from collections.abc import Iterable
+from dataclasses import asdict, dataclass
+from functools import cache
+
+from pydantic import TypeAdapter
+
+from reform_games.analysis.coalitions import CollusionVerdict
+from reform_games.analysis.contest import NicVerdict
+from reform_games.analysis.nic import BreakEven
+from reform_games.empirical.trial import Payoff
+from reform_games.model.estimate import Estimate
+
+_WORST_FIRST: tuple[CollusionVerdict, ...] = ("vulnerable", "undecided", "resistant")
+
+
+@dataclass(frozen=True)
+class NicSummary:
+    """These fields of `Nic`."""
+
+    verdict: NicVerdict
+    best_deviation: str
+    gain: Estimate
+    honest: Payoff
+    pays_cost: bool | None
+    break_even: BreakEven
+    complete: bool
+    kind: str | None
+
+
+@dataclass(frozen=True)
+class CollusionSummary:
+    """These fields of `Collusion`."""
+
+    verdict: CollusionVerdict
+    profitable_size: int | None
+    self_sustaining_size: int | None
+    profitable_range: tuple[int, int] | None
+    self_sustaining_range: tuple[int, int] | None
+
+
+@dataclass(frozen=True)
+class Findings:
+    """`collusion` has each strategy in play that takes no effort."""
+
+    nic: NicSummary
+    collusion: dict[str, CollusionSummary]
+    notices: tuple[str, ...]
+
+    @property
+    def collusion_verdict(self) -> CollusionVerdict | None:
+        """The worst over the strategies, if there are any."""
+        verdicts: Iterable[CollusionVerdict] = (each.verdict for each in self.collusion.values())
+        return min(verdicts, key=_WORST_FIRST.index, default=None)
+
+
+def to_text(findings: Findings) -> str:
+    """As JSON, which keeps every float exactly. Stores and workers hand over nothing else."""
+    return json.dumps(asdict(findings))
+
+
+def from_text(text: str) -> Findings:
+    return _reader().validate_python(json.loads(text))
+
+
+@cache
+def _reader() -> TypeAdapter[Findings]:
+    return TypeAdapter(Findings)
