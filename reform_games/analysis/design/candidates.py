@@ -1,0 +1,143 @@
+"""One setting of the other knobs, with the alpha that it needs and what it then costs."""
+
+import math
+from dataclasses import dataclass
+from decimal import ROUND_CEILING, Context
+
+from reform_games.analysis.design.conditions import Condition, Conditions, Demand, Gauge
+from reform_games.analysis.design.demands import Demands
+from reform_games.analysis.design.knobs import Setting
+from reform_games.empirical.simulator import FEWEST_SAMPLES, Simulator
+from reform_games.model.estimate import Estimate
+from reform_games.model.scenario import Scenario
+from reform_games.model.table import LARGEST_NUMBER
+
+# Levels of confidence bounds. A first look gives a setting the benefit of the doubt. A refined
+# one takes so low a bound that fresh samples will clear it.
+HOPEFUL, MEAN, WARY = 0.9, 0.5, 1e-5
+# Sampling goes on until doubt raises alpha by no more than this share.
+HEADROOM = 0.015
+# Confirmation needs more samples than refinement took.
+_GROWTH = 4
+_ALPHA_DIGITS = Context(prec=4, rounding=ROUND_CEILING)
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """`miss` is 0 if all the conditions hold at `alpha`, and otherwise grows with the failure.
+
+    They hold up to `greatest_alpha`. `pay` is the mean reward a report at an alpha of 1.
+    """
+
+    setting: Setting
+    conditions: Conditions
+    alpha: float
+    greatest_alpha: float
+    miss: float
+    pay: Estimate
+    gold_cost: float
+    refined: bool
+
+    @property
+    def cost(self) -> float:
+        return self.alpha * self.pay.mean + self.gold_cost
+
+    @property
+    def exact(self) -> bool:
+        return not any(each.stderr for each in self.conditions.values())
+
+    @property
+    def strict(self) -> bool:
+        delays = (each for each in self.conditions.values() if each.demand == "delay")
+        return all(each.lead or each.stderr for each in delays)
+
+
+@dataclass(frozen=True)
+class Problem:
+    """`ladders` has the values to try for each knob that may change."""
+
+    simulator: Simulator
+    demands: Demands
+    ladders: dict[str, list[float]]
+    gold_price: float
+
+    @property
+    def scenario(self) -> Scenario:
+        return self.simulator.scenario
+
+    def simulator_at(
+        self,
+        setting: Setting,
+        alpha: float | None = None,
+        seed: int | None = None,
+        precision: float | None = None,
+    ) -> Simulator:
+        """With the one seed, all settings meet the same luck, which sharpens their comparison."""
+        own, scenario = self.simulator, setting.applied(self.scenario, alpha)
+        return Simulator(
+            scenario, own.seed if seed is None else seed, precision, own.jobs, own.budget
+        )
+
+    def glance(self, setting: Setting) -> Candidate:
+        gauge = Gauge(self.simulator_at(setting), self.demands, glance=True)
+        return self._candidate(setting, gauge.measure(FEWEST_SAMPLES), HOPEFUL)
+
+    def refine(self, candidate: Candidate, most: float = math.inf) -> Candidate:
+        """Sample the conditions that could decide alpha, each up to `most` times."""
+        if candidate.refined or candidate.exact:
+            return self._candidate(candidate.setting, candidate.conditions, WARY)
+        # Errors in what a switching strategy saves weigh rightly only near the final alpha.
+        gauge = Gauge(self.simulator_at(candidate.setting, candidate.alpha), self.demands)
+        conditions, count = gauge.measure(FEWEST_SAMPLES), _GROWTH * FEWEST_SAMPLES
+        while count <= min(most, self.simulator.budget / _GROWTH):
+            slack = HEADROOM * ("alpha" in self.ladders)
+            aim = self._alpha(conditions, MEAN) * (1 + slack)
+            doubtful = {k for k, each in conditions.items() if not each.holds(aim, WARY)}
+            if not doubtful or not all(conditions[k].holds(aim, 1 - WARY) for k in doubtful):
+                break
+            conditions, count = gauge.measure(count, doubtful), _GROWTH * count
+        return self._candidate(candidate.setting, conditions, WARY)
+
+    def _candidate(self, setting: Setting, conditions: Conditions, level: float) -> Candidate:
+        crowd, alpha = self.scenario.crowd, self._alpha(conditions, level)
+        caps = (each for each in conditions.values() if each.need < 0 and each.bound(level) < 0)
+        shares = [ability.share for ability in crowd.abilities.values()]
+        pays = [(share, conditions["pay", kind]) for kind, share in enumerate(shares)]
+        pay = Estimate.from_moments(
+            sum(share * each.lead for share, each in pays),
+            sum(share * each.stderr for share, each in pays),
+            min(each.samples for _, each in pays),
+        )
+        misses: dict[Demand, float] = {}
+        for each in conditions.values():
+            if not each.holds(alpha, level):
+                miss = _miss(each, alpha, level, abs(pay.mean))
+                misses[each.demand] = max(miss, misses.get(each.demand, 0.0))
+        return Candidate(
+            setting,
+            conditions,
+            alpha,
+            greatest_alpha=min((each.need / each.bound(level) for each in caps), default=math.inf),
+            miss=sum(misses.values()),
+            pay=pay,
+            gold_cost=setting.gold_rate * self.gold_price * crowd.tasks / crowd.agents,
+            refined=level == WARY,
+        )
+
+    def _alpha(self, conditions: Conditions, level: float) -> float:
+        """The least that meets every condition which some alpha can meet, if alpha may change."""
+        bounds = ((each.need, each.bound(level)) for each in conditions.values())
+        least = max((need / lead for need, lead in bounds if need > 0 and lead > 0), default=0.0)
+        if not least or "alpha" not in self.ladders:
+            return self.scenario.mechanism.alpha
+        rounded = float(_ALPHA_DIGITS.create_decimal(least * (1 + 1e-9)))
+        return min(rounded, LARGEST_NUMBER)
+
+
+def _miss(condition: Condition, alpha: float, level: float, pay: float) -> float:
+    """Up to 1 for a condition that another alpha would meet, and from 1 to 2 if none would."""
+    lead, need = condition.bound(level), condition.need
+    if lead * need > 0:
+        ratio = alpha * lead / need
+        return max(1 - min(ratio, 1 / ratio), 1e-9)
+    return 1 + (lead and -lead / (pay - lead))

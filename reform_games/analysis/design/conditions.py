@@ -1,0 +1,207 @@
+"""The demands as inequalities in alpha: rewards are proportional to it, and costs are not."""
+
+import math
+from collections.abc import Callable, Collection, Iterator
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from reform_games.analysis.coalitions import _variants
+from reform_games.analysis.contest import Contest
+from reform_games.analysis.describe import describe
+from reform_games.analysis.design.demands import Demands, stakes
+from reform_games.analysis.deviations import Deviations
+from reform_games.analysis.fairness import MAX_EPISODES, measure_fairness
+from reform_games.empirical.opponents import counts_of
+from reform_games.empirical.simulator import RISK, Simulator
+from reform_games.empirical.trial import Matchup, Trial, tied
+from reform_games.engine.deviators import sample_episodes
+from reform_games.model.estimate import Estimate, student_quantile
+from reform_games.model.strategy import TRUSTWORTHY, Strategy
+
+Demand = Literal["work", "truth", "delay", "pay", "coalitions", "gamma"]
+Key = tuple[object, ...]
+
+# Coalitions are tried at this many sizes: at first, on a closer look, and by a closed form.
+_SIZES_GLANCED, _SIZES_SAMPLED, _SIZES_EXACT = 2, 5, 25
+# Watching an episode takes as long as about this many samples.
+_SAMPLES_AN_EPISODE = 3
+
+
+@dataclass(frozen=True)
+class Condition:
+    """It holds if `alpha * lead - saved` is above `margin`, or equal to it if it `may_tie`.
+
+    `lead` is honest work's reward over a rival's at an alpha of 1, and `saved` is the effort that
+    the rival saves. For gamma, `lead` is minus the shortfall, and `margin` minus the most allowed.
+    """
+
+    demand: Demand
+    against: str
+    kind: int | None
+    lead: float
+    stderr: float
+    samples: int
+    saved: float = 0.0
+    margin: float = 0.0
+    may_tie: bool = False
+
+    @property
+    def need(self) -> float:
+        return self.saved + self.margin
+
+    def bound(self, level: float) -> float:
+        """The lead's confidence bound: 0.01 is a low one, 0.5 the mean and 0.99 a high one."""
+        return self.lead - (self.stderr and student_quantile(self.samples, level) * self.stderr)
+
+    def holds(self, alpha: float, level: float) -> bool:
+        slack = alpha * self.bound(level) - self.need
+        return slack > 0 or (self.may_tie and slack == 0)
+
+    def advantage(self, alpha: float) -> Estimate:
+        mean = alpha * self.lead - self.saved
+        return Estimate.from_moments(mean, alpha * self.stderr, self.samples)
+
+
+Conditions = dict[Key, Condition]
+
+
+class Gauge:
+    """Measures the conditions under one mechanism. A `glance` tries fewer coalitions."""
+
+    def __init__(self, simulator: Simulator, demands: Demands, glance: bool = False) -> None:
+        self._simulator, self._demands, self._glance = simulator, demands, glance
+        self._scenario = scenario = simulator.scenario
+        self._alpha = scenario.mechanism.alpha
+        self._abilities = list(scenario.crowd.abilities.values())
+        self._margins = [demands.margin * stake for stake in stakes(scenario.crowd)]
+        self._deviations = [Deviations(scenario, kind) for kind in range(len(self._abilities))]
+        named = scenario.select(demands.strategies).values()
+        self._rivals = [deviations.to_try(named) for deviations in self._deviations]
+        self.conditions: Conditions = {}
+
+    def measure(self, count: int, only: Collection[Key] | None = None) -> Conditions:
+        """Measure all the conditions, or `only` some, on `count` samples not used before."""
+
+        def wanted(*key: object) -> bool:
+            return only is None or key in only
+
+        for kind in range(len(self._abilities)):
+            if only is None or any(key[1:2] == (kind,) for key in only):
+                self.conditions.update(self._lone_rivals(kind, count, wanted))
+            if self._demands.coalitions:
+                self.conditions.update(self._coalitions(kind, count, wanted))
+        if self._demands.gamma and wanted("gamma"):
+            self.conditions["gamma",] = self._gamma(self._demands.gamma, count)
+        return self.conditions
+
+    def _lone_rivals(
+        self, kind: int, count: int, wanted: Callable[..., bool]
+    ) -> Iterator[tuple[Key, Condition]]:
+        rivals = {
+            at: each for at, each in enumerate(self._rivals[kind]) if wanted("lone", kind, at)
+        }
+        contest = Contest(self._simulator, kind, RISK)
+        trial = contest.trial(list(rivals.values()), f"Weighing a design, {count:,} samples")
+        reward, cost = trial.extend(count).reward, float(trial.cost[:, 0].mean())
+        pay = reward[:, 0].mean() / self._alpha, float(trial.stderr(reward[:, 0])) / self._alpha
+        yield ("pay", kind), Condition("pay", "stay away", kind, *pay, count, cost, may_tie=True)
+
+        means = reward.mean(axis=0)
+        leads = tied(means[0] - means, np.abs(means[0]) + np.abs(means)) / self._alpha
+        errors = trial.stderr(trial.gains) / self._alpha
+        savings = np.maximum(tied(cost - trial.cost.mean(axis=0), cost), 0)
+        for column, (at, rival) in enumerate(rivals.items(), 1):
+            saved = float(savings[column])
+            demand, share = self._departure(rival, kind, saved / cost if cost else 0.0)
+            tie = demand == "delay" and self._deviations[kind].ties(rival)
+            yield (
+                ("lone", kind, at),
+                Condition(
+                    demand,
+                    describe(rival, self._scenario),
+                    kind,
+                    *((0.0, 0.0) if tie else (float(leads[column]), float(errors[column]))),
+                    samples=count,
+                    saved=saved,
+                    margin=share * self._margins[kind],
+                    may_tie=demand == "delay" and not self._demands.early,
+                ),
+            )
+
+    def _departure(self, rival: Strategy, kind: int, shirked: float) -> tuple[Demand, float]:
+        """The demand that a rival tests, and the share of its reports that are guesses or lies.
+
+        The margin is owed on that share alone: a lie about a rare evaluation can lose only little.
+        """
+        crowd = self._scenario.crowd
+        if self._scenario.takes_no_effort(rival):
+            return "work", 1.0
+        if shirked:
+            return "work", shirked
+        changed = rival.report_matrix(crowd) - self._deviations[kind].honest.report_matrix(crowd)
+        seen = crowd.state_prior @ self._abilities[kind].confusion
+        lies = float(seen @ np.abs(changed).sum(axis=1)) / 2
+        return "truth" if lies or rival.switch else "delay", lies
+
+    def _coalitions(
+        self, kind: int, count: int, wanted: Callable[..., bool]
+    ) -> Iterator[tuple[Key, Condition]]:
+        scenario, honest = self._scenario, self.conditions["pay", kind]
+        for name in scenario.effortless(self._demands.strategies):
+            for answer, strategy in _variants(scenario, name, None).items():
+                coalition = Coalition(self._simulator, strategy, kind, f"{count:,} samples")
+                for size in self._sizes(coalition):
+                    if not wanted(*(key := ("coalition", kind, name, answer, size))):
+                        continue
+                    trial = coalition.of(size).extend(count // 2 if self._glance else count)
+                    member = trial.reward[:, 1] / self._alpha
+                    lead = tied(honest.lead - member.mean(), abs(honest.lead))
+                    # The errors add, as they do in the audit's test.
+                    error = honest.stderr + float(trial.stderr(trial.reward[:, 1])) / self._alpha
+                    yield (
+                        key,
+                        Condition(
+                            "coalitions",
+                            f"{size:,} together {describe(strategy, scenario)}",
+                            kind,
+                            *(float(lead), error, count, honest.saved, self._margins[kind]),
+                        ),
+                    )
+
+    def _sizes(self, coalition: "Coalition") -> list[int]:
+        share, agents = self._demands.coalitions or 1, self._scenario.crowd.agents
+        largest = max(math.floor(share * agents + 1e-9), 1)
+        steps = _SIZES_GLANCED if self._glance else _SIZES_SAMPLED
+        steps = _SIZES_EXACT if coalition.of(min(2, largest)).exact else steps
+        # A crowd with one honest agent left can pay quite unlike a crowd with none.
+        last = min(largest, agents - 1)
+        return sorted({last, *(math.ceil(largest * step / steps) for step in range(1, steps + 1))})
+
+    def _gamma(self, least: float, count: int) -> Condition:
+        shortfall, episodes = measure_shortfall(self._simulator, count)
+        # With no timely report to measure, no fairness can be shown.
+        mean, error = (shortfall.mean, shortfall.stderr) if shortfall else (math.inf, 0.0)
+        lead = -mean / self._alpha, error / self._alpha
+        return Condition("gamma", "", None, *lead, episodes, margin=-1 / least, may_tie=True)
+
+
+class Coalition:
+    """Trials of an agent who works (column 0) or joins (1) when others play one strategy."""
+
+    def __init__(self, simulator: Simulator, strategy: Strategy, kind: int, look: str) -> None:
+        both = [simulator.scenario.strategy(TRUSTWORTHY), strategy]
+        self._scenario, self._look = simulator.scenario, look
+        self._matchup = Matchup(simulator, both, both, kind)
+
+    def of(self, size: int) -> Trial:
+        others = counts_of(self._scenario, [self._scenario.crowd.agents - size, size - 1])
+        return Trial(self._matchup, others, f"Weighing coalitions, {self._look}")
+
+
+def measure_shortfall(simulator: Simulator, count: int) -> tuple[Estimate | None, int]:
+    """One over gamma, for the work of about `count` samples, and the episodes that it took."""
+    episodes = math.ceil(count / _SAMPLES_AN_EPISODE) * sample_episodes(simulator.scenario)
+    episodes = min(episodes, MAX_EPISODES)
+    return measure_fairness(simulator, None, episodes).shortfall, episodes

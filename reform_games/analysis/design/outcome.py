@@ -1,0 +1,164 @@
+"""`design`, and its result."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+from itertools import islice
+from typing import TYPE_CHECKING, Literal, Unpack
+
+import numpy as np
+
+from reform_games.analysis.contest import Contest
+from reform_games.analysis.design.candidates import Candidate, Problem
+from reform_games.analysis.design.confirmation import MOST_ATTEMPTS, Attempt, Check, confirm
+from reform_games.analysis.design.demands import (
+    DEFAULT_MARGIN,
+    SECONDS_AN_HOUR,
+    Demands,
+    at_wage,
+    check_amount,
+    default_gold_price,
+    mean_times,
+)
+from reform_games.analysis.design.knobs import ladders
+from reform_games.analysis.design.search import Search
+from reform_games.analysis.design.tradeoff import Option, scaled, trade_off
+from reform_games.analysis.frames import frame
+from reform_games.analysis.run import Result, RunOptions, Source, prepare
+from reform_games.empirical.simulator import RISK, Simulator
+from reform_games.errors import InputError, notify
+from reform_games.model.estimate import Estimate
+from reform_games.model.mechanism import Mechanism
+from reform_games.model.scenario import Scenario
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True)
+class Design(Result):
+    """`scenario` is the one asked about, and `designed` the same under the new `mechanism`.
+
+    Unless the verdict is `confirmed`, those two and the amounts are None. `attempts` are the tests
+    on fresh seeds, ending with the design or else the nearest miss. `budget` is the mean reward a
+    report, and `cost` adds the gold checks at `gold_price` a task. `hourly_pay` needs a `wage`.
+    """
+
+    verdict: Literal["confirmed", "unmet", "undecided"]
+    demands: Demands
+    varied: tuple[str, ...]
+    tried: int
+    gold_price: float
+    gold_price_assumed: bool
+    wage: float | None
+    attempts: tuple[Attempt, ...] = field(repr=False)
+    unmet: tuple[Check, ...]
+    mechanism: Mechanism | None = None
+    budget: Estimate | None = None
+    cost: Estimate | None = None
+    hourly_pay: Estimate | None = None
+    options: tuple[Option, ...] = field(default=(), repr=False)
+
+    @property
+    def designed(self) -> Scenario | None:
+        if self.mechanism is None:
+            return None
+        return self.scenario.model_copy(update={"mechanism": self.mechanism})
+
+    def to_frame(self) -> "pd.DataFrame":
+        """A row for each option."""
+        return frame(map(vars, self.options))
+
+
+def design(
+    source: Source,
+    vary: Iterable[str] | None = None,
+    *,
+    margin: float = DEFAULT_MARGIN,
+    coalitions: float | None = None,
+    gamma: float | None = None,
+    early: bool = False,
+    wage: float | None = None,
+    gold_price: float | None = None,
+    strategies: Iterable[str] | None = None,
+    **options: Unpack[RunOptions],
+) -> Design:
+    """The cheapest settings under which work and truth win by `margin` of the effort cost.
+
+    `vary` names what may change, of alpha, chances, decay, memory and gold_rate (default: all).
+    Delay must never gain, and work must pay its cost. On demand, `coalitions` up to that share of
+    the crowd must not profit, fairness must reach `gamma`, and `early` reports must earn more.
+    An hourly `wage` sets the effort cost; `gold_price` is that of one task's true answer.
+    """
+    check_amount("the gold price", gold_price, "give the price of one true answer", zero=True)
+    if wage is not None and "crowd.effort_cost" in (options.get("settings") or {}):
+        raise InputError("a wage and crowd.effort_cost are both given; keep one")
+    run = prepare(source, **options)
+    run = run if wage is None else at_wage(run, wage)
+    scenario, crowd = run.scenario, run.scenario.crowd
+    demands = Demands(tuple(scenario.select(strategies)), margin, coalitions, gamma, early)
+    demands.check(scenario)
+    if not any(ability.effort_cost for ability in crowd.abilities.values()):
+        notify("work costs nothing here, so the margin is a share of one unit of reward")
+    price = default_gold_price(crowd) if gold_price is None else gold_price
+    problem = Problem(run.simulator, demands, ladders(scenario, vary), price)
+
+    search = Search(problem)
+    tests = _test_finalists(problem, search, options.get("precision"))
+    attempts, (candidate, simulator, last) = tuple(each for *_, each in tests), tests[-1]
+    result = Design(
+        *run.header,
+        verdict="unmet" if all(map(_disproved, attempts)) else "undecided",
+        demands=demands,
+        varied=tuple(problem.ladders),
+        tried=len(search.tried),
+        gold_price=price,
+        gold_price_assumed=gold_price is None,
+        wage=wage,
+        attempts=attempts,
+        unmet=tuple(check for check in last.checks if not check.met),
+    )
+    if not last.confirmed:
+        return result
+
+    budget = _budget(simulator)
+    failed = {each.setting for each, _, attempt in tests if not attempt.confirmed}
+    shares = [ability.share for ability in crowd.abilities.values()]
+    reports_an_hour = SECONDS_AN_HOUR / float(np.dot(shares, mean_times(crowd)))
+    return replace(
+        result,
+        verdict="confirmed",
+        mechanism=last.mechanism,
+        budget=budget,
+        cost=scaled(budget, 1, candidate.gold_cost),
+        hourly_pay=scaled(budget, reports_an_hour) if wage else None,
+        options=trade_off(problem, search, candidate, budget, failed),
+    )
+
+
+def _test_finalists(
+    problem: Problem, search: Search, precision: float | None
+) -> list[tuple[Candidate, Simulator, Attempt]]:
+    """Test the best in turn until one passes. With none to test, measure the nearest miss."""
+    tests: list[tuple[Candidate, Simulator, Attempt]] = []
+
+    def passes(candidate: Candidate) -> bool:
+        seed = int(problem.simulator.generator("confirmation", len(tests)).integers(2**31))
+        simulator = problem.simulator_at(candidate.setting, candidate.alpha, seed, precision)
+        tests.append((candidate, simulator, confirm(simulator, problem.demands)))
+        return tests[-1][-1].confirmed
+
+    if not any(map(passes, islice(search.finalists(), MOST_ATTEMPTS))) and not tests:
+        passes(problem.refine(min(search.tried.values(), key=search.rank)))
+    return tests
+
+
+def _disproved(attempt: Attempt) -> bool:
+    return (
+        any(check.met is False for check in attempt.checks)
+        or "vulnerable" in attempt.collusion.values()
+        or bool(attempt.nic and attempt.nic.verdict == "violated")
+    )
+
+
+def _budget(simulator: Simulator) -> Estimate:
+    return Contest(simulator, None, RISK).trial([], "Measuring the budget").payoffs()[0].reward

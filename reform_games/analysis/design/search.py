@@ -1,0 +1,79 @@
+"""The search over settings, and the order in which its finds are preferred."""
+
+from collections.abc import Iterator
+
+from reform_games.analysis.design.candidates import Candidate, Problem
+from reform_games.analysis.design.knobs import Setting
+from reform_games.engine.deviators import reputation_matters
+
+# Each step from the user's own setting must save this share of the cost, up to a few steps.
+_STEP_PENALTY, _STEPS_COUNTED = 0.002, 3
+_STRIDE = 3
+_MOST_REFINED = 8
+
+
+class Search:
+    """For each number of chances, changes one knob at a time for as long as that helps."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem, self._own = problem, Setting.of(problem.scenario.mechanism)
+        self.tried: dict[Setting, Candidate] = {}
+        start = self._own
+        for chances in problem.ladders.get("chances", [self._own.chances]):
+            start = self._descend(start.changed("chances", chances)).setting
+
+    def at(self, setting: Setting) -> Candidate:
+        if setting not in self.tried:
+            self.tried[setting] = self._problem.glance(setting)
+        return self.tried[setting]
+
+    def rank(self, candidate: Candidate) -> tuple[float, bool, float]:
+        """Those that meet the demands come first, the strict before the tied, and then by cost."""
+        steps = sum(
+            min(abs(ladder.index(new) - ladder.index(old)), _STEPS_COUNTED)
+            for knob, new, old in zip(Setting._fields, candidate.setting, self._own, strict=True)
+            if (ladder := self._problem.ladders.get(knob))
+        )
+        penalty = 1 + _STEP_PENALTY * steps
+        return candidate.miss * penalty, not candidate.strict, candidate.cost * penalty
+
+    def finalists(self) -> Iterator[Candidate]:
+        """Refined candidates that meet the demands, best first.
+
+        A first look flatters, so the leader is refined until a refined one leads.
+        """
+        waiting, refinements = dict(self.tried), 0
+        while waiting:
+            leader = min(waiting.values(), key=self.rank)
+            del waiting[leader.setting]
+            if leader.miss:
+                return
+            if leader.refined:
+                yield leader
+            elif leader.exact or refinements < _MOST_REFINED or self._opens_chances(leader):
+                refinements += not leader.exact
+                waiting[leader.setting] = self.tried[leader.setting] = self._problem.refine(leader)
+
+    def _opens_chances(self, candidate: Candidate) -> bool:
+        """Whether no setting with these chances is refined yet."""
+        chances = candidate.setting.chances
+        return not any(c.refined and c.setting.chances == chances for c in self.tried.values())
+
+    def _descend(self, setting: Setting) -> Candidate:
+        best, last = self.at(setting), None
+        while best is not last:
+            last = best
+            for knob in ("gold_rate", "decay", "memory"):
+                best = min([best, *map(self.at, self._moves(best, knob))], key=self.rank)
+        return best
+
+    def _moves(self, candidate: Candidate, knob: str) -> list[Setting]:
+        """Every value where a closed form makes that cheap; otherwise those nearby."""
+        setting, ladder = candidate.setting, self._problem.ladders.get(knob)
+        ranked = reputation_matters(setting.applied(self._problem.scenario))
+        if not ladder or (knob == "memory" and not ranked):
+            return []
+        at = ladder.index(getattr(setting, knob))
+        far = [*ladder[::_STRIDE], ladder[-1]] if candidate.miss else []
+        values = ladder if candidate.exact else [*ladder[max(at - 1, 0) : at + 2], *far]
+        return [setting.changed(knob, value) for value in values]

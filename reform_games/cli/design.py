@@ -1,0 +1,91 @@
+"""`design`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Exit, Option
+
+from reform_games.cli import options as opt
+from reform_games.cli.audit import FAILED_CHECK
+from reform_games.cli.session import output, running, tell
+
+
+def design(
+    source: opt.Input,
+    vary: Annotated[
+        str | None,
+        Option(
+            metavar="A,B",
+            help="What may change, of alpha, chances, decay, memory, gold_rate. [default: all]",
+        ),
+    ] = None,
+    margin: Annotated[
+        float, Option(metavar="SHARE", help="Of the effort cost, by which work and truth must win.")
+    ] = 0.02,
+    coalitions: Annotated[
+        float | None,
+        Option(metavar="SHARE", help="No coalition up to this share of the crowd may profit."),
+    ] = None,
+    gamma: Annotated[float | None, Option(metavar="G", help="The least fairness.")] = None,
+    early: Annotated[
+        bool, Option("--early", help="Early reports must earn more; a tie will not do.")
+    ] = False,
+    wage: Annotated[
+        float | None,
+        Option(metavar="AMOUNT", help="An hour's pay, which with the times gives the effort cost."),
+    ] = None,
+    gold_price: Annotated[
+        float | None,
+        Option(metavar="AMOUNT", help="Of one task's true answer. [default: 10 reports' effort]"),
+    ] = None,
+    out: Annotated[
+        Path | None, Option(metavar="PATH", help="Write the design as a scenario file.")
+    ] = None,
+    plot: Annotated[
+        Path | None, Option(metavar="PATH", help="Draw the trade-off (.png, .svg or .pdf).")
+    ] = None,
+    check: Annotated[
+        bool, Option("--check", help="Exit with 1 unless a design is confirmed.")
+    ] = False,
+    strategies: opt.Strategies = None,
+    settings: opt.Settings = None,
+    columns: opt.Columns = None,
+    plugins: opt.Plugins = None,
+    precision: opt.Precision = None,
+    budget: opt.Budget = None,
+    seed: opt.Seed = 0,
+    jobs: opt.Jobs = None,
+    as_json: opt.Json = False,
+) -> None:
+    """Which are the cheapest settings that keep the crowd honest?"""
+    with running(plugins, reads=[source], writes=[out, plot]):
+        from reform_games.analysis.design import design
+        from reform_games.model.scenario_file import save_scenario
+        from reform_games.report.design_blocks import design_blocks, design_comment
+        from reform_games.report.design_plot import design_plot
+        from reform_games.report.plot_style import check_picture_path, save_figure
+
+        if plot:
+            check_picture_path(plot)
+        result = design(
+            source,
+            vary,
+            margin=margin,
+            coalitions=coalitions,
+            gamma=gamma,
+            early=early,
+            wage=wage,
+            gold_price=gold_price,
+            strategies=strategies,
+            **opt.run_options(settings, columns, seed, precision, budget, jobs),
+        )
+        if result.designed and out:
+            save_scenario(result.designed, out, design_comment(result))
+        if result.designed and plot:
+            save_figure(design_plot(result), plot)
+    output(result, as_json, design_blocks)
+    if not result.designed:
+        for path in filter(None, (out, plot)):
+            tell(f"note: {path} was not written, since no design was confirmed")
+        if check:
+            raise Exit(FAILED_CHECK)

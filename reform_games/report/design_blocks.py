@@ -1,0 +1,230 @@
+"""A design, in words and tables."""
+
+from collections.abc import Iterator
+
+from reform_games.analysis.design import Design
+from reform_games.analysis.design.confirmation import Attempt, Check
+from reform_games.analysis.design.demands import GOLD_PRICE_IN_REPORTS, mean_times
+from reform_games.analysis.design.knobs import KNOBS, Setting
+from reform_games.analysis.design.tradeoff import Option, scaled
+from reform_games.model.mechanism import Mechanism
+from reform_games.model.strategy import SHARED_SIGNAL
+from reform_games.report.blocks import Block, Heading, Paragraph, Table
+from reform_games.report.words import interval, listing, number, percent
+
+_KEYS = dict(zip(KNOBS, ("alpha", "chances", "decay.rate", "memory", "gold_rate"), strict=True))
+_DEMANDS = {
+    "work": "work beats shirking",
+    "truth": "truth beats lying",
+    "delay": "delay never gains",
+    "pay": "work pays its cost",
+    "coalitions": "no coalition profits",
+    "gamma": "gamma is high enough",
+}
+_MET = {True: "yes", False: "NO", None: "undecided"}
+
+
+def design_blocks(design: Design) -> Iterator[Block]:
+    last = design.attempts[-1]
+    yield from _success(design) if design.mechanism else _failure(design)
+    yield _check_table(design, last)
+    if last.nic:
+        yield Paragraph(_audit_words(design, last), "The audit's own tests:")
+    for attempt in design.attempts[:-1]:
+        settings = _settings(design, attempt.mechanism)
+        yield Paragraph(f"{settings}: {_why_not(design, attempt)}.", "Failed its test:", "unsure")
+    if len(design.options) > 1:
+        yield Heading("What a larger budget buys")
+        yield _option_table(design)
+    yield Heading("What was assumed")
+    yield Paragraph(" ".join(_assumptions(design)))
+
+
+def design_comment(design: Design) -> str:
+    """The head of a designed scenario's file."""
+    checks = (_demand(design, check) for check in design.attempts[-1].checks)
+    lines = [f"Designed by varying {_varied(design)}, and confirmed on fresh seeds:"]
+    lines += [f"  {check}" for check in checks]
+    lines.append(f"Strategies in play: {', '.join(design.demands.strategies)}")
+    return "\n".join([*lines, *_assumptions(design)])
+
+
+def _success(design: Design) -> Iterator[Block]:
+    assert design.mechanism
+    assert design.budget
+    old, new = _values(design.scenario.mechanism), _values(design.mechanism)
+    was = [f"{_KEYS[knob]}={old[knob]:g}" for knob in KNOBS if old[knob] != new[knob]]
+    change = f"It was {', '.join(was)}." if was else "That is what you have."
+    yield Paragraph(f"{_settings(design, design.mechanism)}. {change}", "Design confirmed:", "good")
+    cost = f"{interval(design.budget)} a report in rewards"
+    if design.hourly_pay:
+        cost += f", which pays honest workers {interval(design.hourly_pay)} an hour"
+    if design.cost and design.mechanism.gold_rate:
+        cost += f"; {interval(design.cost)} a report with the gold checks"
+    yield Paragraph(f"{cost}.", "Budget:")
+    chosen = next(option for option in design.options if option.chosen)
+    cheapest = design.options[0]
+    if not chosen.strict:
+        yield Paragraph(
+            "a late report earns exactly as much as an early one, so NIC is weak. No strict design "
+            f"was found by varying {_varied(design)}; a small decay is the usual mend.",
+            "A tie:",
+            "unsure",
+        )
+    elif not cheapest.strict and cheapest.cost.mean < 0.99 * chosen.cost.mean:
+        yield Paragraph(
+            "was preferred. One in which delay merely ties would cost "
+            f"{percent(1 - cheapest.cost.mean / chosen.cost.mean)} less: the first option below.",
+            "A strict design",
+        )
+    if chosen.robustness.mean < 0.1:
+        yield Paragraph(
+            f"if {100 * chosen.robustness.mean:.0f}% of the crowd stop working, the rest gain by "
+            "following. A larger --margin buys room.",
+            "Little to spare:",
+            "unsure",
+        )
+
+
+def _failure(design: Design) -> Iterator[Block]:
+    last = design.attempts[-1]
+    undecided = design.verdict == "undecided"
+    yield Paragraph(
+        f"Of the settings tried ({design.tried:,}, varying {_varied(design)}), the nearest was "
+        f"{_settings(design, last.mechanism)}: {_why_not(design, last)}.",
+        "No design confirmed." if undecided else "No design found.",
+        "unsure" if undecided else "bad",
+    )
+    failed, mends = {check.demand for check in design.unmet}, []
+    if undecided:
+        mends.append("a larger --budget")
+    if fixed := [knob for knob in KNOBS if knob not in design.varied and _may_help(design, knob)]:
+        mends.append(f"letting {listing(fixed, 'or')} vary")
+    if "gamma" in failed and "alpha" in design.varied:
+        mends.append("a lower --gamma or --margin (gamma falls as alpha rises)")
+    if "coalitions" in failed:
+        mends.append("a lower --coalitions")
+    if failed == {"pay"}:
+        mends.append("a base pay, which changes no other incentive (settle --base-pay)")
+    yield Paragraph(f"{listing([*mends, 'another rule'], 'or')}.", "Try")
+
+
+def _may_help(design: Design, knob: str) -> bool:
+    mechanism = design.scenario.mechanism
+    if knob == "decay":
+        return mechanism.decay.kind != "linear"
+    return knob == "alpha" or (mechanism.pays_per_pairing and knob != "memory")
+
+
+def _why_not(design: Design, attempt: Attempt) -> str:
+    reasons = [
+        f'"{_demand(design, check)}" {"is undecided" if check.met is None else "fails"} '
+        f"({_achieved(check)}, and needs {_needed(design, check)})"
+        for check in attempt.checks
+        if not check.met
+    ]
+    return listing(reasons) if reasons else _audit_words(design, attempt).removesuffix(".")
+
+
+def _audit_words(design: Design, attempt: Attempt) -> str:
+    assert attempt.nic
+    parts = [f"NIC is {attempt.nic.verdict}"]
+    if not attempt.nic.pays_cost:
+        parts.append("work is not shown to pay its cost")
+    if design.demands.coalitions:
+        verdicts = listing(f"{verdict} to {name}" for name, verdict in attempt.collusion.items())
+        parts.append(f"in coalitions of up to {percent(design.demands.coalitions)}, {verdicts}")
+    return f"{'; '.join(parts)}."
+
+
+def _check_table(design: Design, attempt: Attempt) -> Table:
+    return Table(
+        "Each demand at its tightest, on fresh seeds",
+        ["demand", "against", "met", "honest work wins by", "needs"],
+        [
+            [
+                _demand(design, check),
+                f"{check.kind}: {check.against}" if check.kind else check.against,
+                _MET[check.met],
+                _achieved(check),
+                _needed(design, check),
+            ]
+            for check in attempt.checks
+        ],
+        "In utility a report. ± gives a 95% interval; a figure without one is exact.",
+        labels=3,
+    )
+
+
+def _demand(design: Design, check: Check) -> str:
+    early = check.demand == "delay" and design.demands.early
+    return "early reports earn more" if early else _DEMANDS[check.demand]
+
+
+def _achieved(check: Check) -> str:
+    figure = interval(check.achieved) if check.achieved else "unbounded"
+    return f"gamma {figure}" if check.demand == "gamma" else figure
+
+
+def _needed(design: Design, check: Check) -> str:
+    may_tie = check.demand == "pay" or (check.demand == "delay" and not design.demands.early)
+    return number(check.needed) if check.needed or may_tie else "over 0"
+
+
+def _option_table(design: Design) -> Table:
+    knobs = [knob for knob in KNOBS if len({getattr(o, knob) for o in design.options}) > 1]
+    fair = any(option.gamma for option in design.options)
+
+    def row(option: Option) -> list[str]:
+        return [
+            "chosen" if option.chosen else "" if option.strict else "ties",
+            *(number(getattr(option, knob)) for knob in knobs),
+            interval(option.cost),
+            *([interval(option.gamma) if option.gamma else "unbounded"] if fair else []),
+            interval(scaled(option.robustness, 100)),
+        ]
+
+    return Table(
+        "",
+        ["", *knobs, "cost a report", *["gamma"] * fair, "robustness, %"],
+        [row(option) for option in design.options],
+        "No option beats another on every count, and only the chosen one is confirmed. "
+        + "A higher gamma is fairer. " * fair
+        + "Robustness is the share of the crowd that can stop working before the rest gain by "
+        "following.",
+    )
+
+
+def _assumptions(design: Design) -> Iterator[str]:
+    crowd, demands = design.scenario.crowd, design.demands
+    costs = listing(number(ability.effort_cost) for ability in crowd.abilities.values())
+    source = ""
+    if design.wage:
+        seconds = listing(f"{time:.3g}" for time in mean_times(crowd))
+        source = f" ({seconds} seconds on average, at {design.wage:g} an hour)"
+    yield f"Work costs {costs} a report{source}, and the margin is {percent(demands.margin)}."
+    if "gold_rate" in design.varied or design.scenario.mechanism.gold_rate:
+        assumed = f" (the effort of {GOLD_PRICE_IN_REPORTS} reports; give yours with --gold-price)"
+        price = number(design.gold_price) + assumed * design.gold_price_assumed
+        yield f"A gold check costs {price}."
+    if not demands.coalitions:
+        yield "Coalitions were not tried; --coalitions 1 guards against all sizes."
+    if SHARED_SIGNAL not in demands.strategies:
+        yield f"Nobody copies a shared signal; add {SHARED_SIGNAL} to --strategies if they could."
+    if "decay" in design.varied and not demands.early:
+        yield "A strict design is preferred to one in which delay ties."
+
+
+def _values(mechanism: Mechanism) -> dict[str, float]:
+    return {"alpha": mechanism.alpha, **Setting.of(mechanism)._asdict()}
+
+
+def _settings(design: Design, mechanism: Mechanism) -> str:
+    """Memory matters only with further chances."""
+    values = _values(mechanism)
+    shown = [k for k in design.varied or ["alpha"] if k != "memory" or mechanism.chances > 1]
+    return ", ".join(f"{_KEYS[knob]}={values[knob]:g}" for knob in shown or design.varied)
+
+
+def _varied(design: Design) -> str:
+    return listing(design.varied or ["nothing"])
