@@ -5,6 +5,8 @@ from .analysis.audit import Audit as Audit
 from .analysis.audit import audit as audit
 from .analysis.coalitions import Collusion as Collusion
 from .analysis.coalitions import check_collusion as check_collusion
+from .analysis.design import Design as Design
+from .analysis.design import design as design
 from .analysis.deviation_payoffs import Payoffs as Payoffs
 from .analysis.deviation_payoffs import payoffs as payoffs
 from .analysis.empirical_game import empirical_game as empirical_game
@@ -22,6 +24,8 @@ from .analysis.simulation import Simulation as Simulation
 from .analysis.simulation import simulate as simulate
 from .analysis.solution import CrowdSolution as CrowdSolution
 from .analysis.solution import solve as solve
+from .analysis.sweep.result import Sweep as Sweep
+from .analysis.sweep.running import sweep as sweep
 from .empirical.trial import Payoff as Payoff
 from .errors import InputError as InputError
 from .errors import Notice as Notice
@@ -32,6 +36,7 @@ from .games import write_nfg as write_nfg
 from .logs import Calibration as Calibration
 from .logs import calibrate as calibrate
 from .logs import read_log as read_log
+from .logs.sample import sample_log as sample_log
 from .model.estimate import Estimate as Estimate
 from .model.plugins import pairing_rule as pairing_rule
 from .model.plugins import reputation_model as reputation_model
@@ -44,5 +49,6 @@ from .model.strategy import Strategy as Strategy
 from .report.html import write_report as write_report
 from .report.json_document import to_json as to_json
 from .report.plots import plot as plot
+from .report.sweep_plot import plot_sweep as plot_sweep
 from .solvers import GameSolution as GameSolution
 from .version import __version__ as __version__

@@ -87,7 +87,7 @@ def _decide(
         raise InputError(f"a coalition's share must be above 0 and at most 1, not {up_to}")
     honest = Contest(simulator, None, RISK).trial([], "Measuring honest work")
     largest = max(math.floor(up_to * scenario.crowd.agents + 1e-9), 1)
-    variants = _variants(scenario, name, near)
+    variants = variants_of(scenario, name, near)
     curves = {answer: Curve(simulator, strategy, honest) for answer, strategy in variants.items()}
     doubtful = [
         (curve, size)
@@ -114,7 +114,9 @@ def _smallest(curves: Iterable[Curve], test: Test) -> Threshold | None:
     return best
 
 
-def _variants(scenario: Scenario, name: str, near: Collusion | None) -> dict[str | None, Strategy]:
+def variants_of(
+    scenario: Scenario, name: str, near: Collusion | None = None
+) -> dict[str | None, Strategy]:
     strategy = scenario.strategy(name)
     if name != SINGLE_REPORT:
         return {None: strategy}

@@ -19,13 +19,15 @@ _PERIODS = (2, 3, 5, 10)
 _LAST_PARTS = (0.5, 0.1)
 _QUANTILES = (0.05, 0.2, 0.35, 0.5, 0.65, 0.8, 0.95)
 _ROUNDS_WATCHED = 50
-_GUESS = "best guess"
+_GUESS = "best_guess"
 
 
 @dataclass(frozen=True)
 class History:
     """The `best` of those `tried`, its `gain` over honest work, and its `lead` over that or the
     best stationary deviation, whichever earns more. The two tests are None if too close to tell.
+
+    `strategies` holds it as a scenario's tables, under the name `plan`.
     """
 
     best: str
@@ -35,6 +37,7 @@ class History:
     beats_stationary: bool | None
     tried: int
     kind: str | None
+    strategies: dict[str, Strategy]
 
 
 def search_histories(simulator: Simulator, nic: Nic) -> History | None:
@@ -72,6 +75,7 @@ def _search(simulator: Simulator, nic: Nic, kind: int, levels: list[float]) -> H
         beats_honest=beats(slice(1)),
         beats_stationary=beats(slice(None)),
         tried=len(strategies),
+        strategies={"plan": best, _GUESS: guess},
         kind=nic.kind,
     )
 

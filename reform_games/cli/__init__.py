@@ -6,7 +6,17 @@ from typing import Annotated
 
 import typer
 
-from reform_games.cli import audit, equilibria, fairness, logs, payoffs, scenarios, settle
+from reform_games.cli import (
+    audit,
+    design,
+    equilibria,
+    fairness,
+    logs,
+    payoffs,
+    scenarios,
+    settle,
+    sweep,
+)
 from reform_games.version import __version__
 
 app = typer.Typer(
@@ -19,11 +29,13 @@ app = typer.Typer(
 )
 for command in (
     audit.audit,
+    design.design,
     payoffs.payoffs,
     payoffs.simulate,
     equilibria.solve,
     equilibria.dynamics,
     fairness.fairness,
+    sweep.sweep,
     logs.calibrate,
     settle.settle,
     scenarios.init,

@@ -9,7 +9,7 @@ from reform_games.engine.compiling import kernel
 from reform_games.engine.counts import draw_without_replacement, sum_binomials
 from reform_games.engine.formula import Formula, group_sizes
 from reform_games.engine.roles import Others, Role
-from reform_games.engine.terms import Terms, rule_pay, terms_of
+from reform_games.engine.terms import Terms, checked_rewards, rule_pay, terms_of
 from reform_games.model.scenario import Scenario
 
 
@@ -60,7 +60,7 @@ class FirstPairing(Formula):
         pay = np.zeros((len(flat), answers, answers))
         room = np.empty((3, trials.sum() + 1))
         _fill_mean_pay(pay, self._terms, self.scenario.crowd.tasks, trials, flat, room)
-        return pay.reshape(*chances.shape[:-1], answers)
+        return checked_rewards(pay).reshape(*chances.shape[:-1], answers)
 
 
 @kernel

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 from rich import box
+from rich.cells import cell_len
 from rich.console import Console
 from rich.table import Table as RichTable
 from rich.text import Text
@@ -11,6 +12,7 @@ from reform_games.report.blocks import Block, Heading, Paragraph, Picture, Table
 from reform_games.report.words import printable
 
 WIDTH = 100
+_GAP = 2
 _STYLES = {"good": "bold green", "bad": "bold red", "unsure": "bold yellow", "plain": "bold"}
 
 
@@ -41,24 +43,32 @@ def _print_wrapped(console: Console, text: Text, width: int) -> None:
 
 
 def _print_table(console: Console, table: Table, width: int) -> None:
-    """Words wrap to fit the width. Numbers never do: a wide table runs over instead."""
     grid = RichTable(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
-    rows = [[Text(printable(cell)) for cell in row] for row in (table.header, *table.rows)]
-    needed = 0
-    for index, column in enumerate(zip(*rows, strict=True)):
-        words = index < table.labels
-        pieces = [piece for cell in column[: None if words else 1] for piece in cell.split(" ")]
-        least = max(piece.cell_len for piece in (*pieces, *(() if words else column[1:])))
-        grid.add_column(column[0], justify="left" if words else "right", min_width=least)
-        needed += least + 2
-    for row in rows[1:]:
-        grid.add_row(*row)
+    header, *rows = ([printable(cell) for cell in row] for row in (table.header, *table.rows))
+    widths = _column_widths([header, *rows], table.labels, width)
+    for index, (name, size) in enumerate(zip(header, widths, strict=True)):
+        grid.add_column(Text(name), justify="left" if index < table.labels else "right", width=size)
+    for row in rows:
+        grid.add_row(*map(Text, row))
     if table.title:
         _print_wrapped(console, Text(printable(table.title), "bold"), width)
-    options = console.options.update(width=max(width, needed))
+    options = console.options.update(width=sum(widths) + 2 * _GAP * len(widths))
     for segments in console.render_lines(grid, options, pad=False):
         line = Text.assemble(*((segment.text, segment.style or "") for segment in segments))
         line.rstrip()
         console.print(line, soft_wrap=True)
     if table.note:
         _print_wrapped(console, Text(printable(table.note), "dim"), width)
+
+
+def _column_widths(rows: list[list[str]], labels: int, width: int) -> list[int]:
+    """Headers and words wrap to fit the width. Numbers never do: a wide table runs over instead."""
+    widths, least = [], []
+    for index, (name, *cells) in enumerate(zip(*rows, strict=True)):
+        unbroken = " ".join(cells).split() if index < labels else cells
+        widths.append(max(map(cell_len, (name, *cells))))
+        least.append(max(map(cell_len, (*name.split(), *unbroken, " "))))
+    for _ in range(sum(widths) + _GAP * (len(widths) - 1) - width):
+        loosest = max(range(len(widths)), key=lambda index: widths[index] - least[index])
+        widths[loosest] = max(widths[loosest] - 1, least[loosest])
+    return widths

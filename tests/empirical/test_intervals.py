@@ -25,17 +25,14 @@ def test_simulated_intervals_cover_the_closed_form():
 
 def test_sequential_intervals_cover_a_long_literal_run():
     scenario = tiny()
-    literal = rg.simulate(scenario, {"trustworthy": 13, "random": 1}, episodes=400_000)
-    truth = literal.strategies["random"].reward
+    truth = rg.simulate(scenario, {"random": 14}, episodes=150_000).strategies["random"].reward
     runs = [
-        rg.payoffs(
-            scenario, {"trustworthy": 1}, strategies=["random"], seed=seed, jobs=1, precision=0.1
-        )
+        rg.payoffs(scenario, {"random": 1}, strategies=["random"], seed=seed, jobs=1)
         for seed in range(SEEDS)
     ]
     estimates = [run.payoffs["random"].reward for run in runs]
     assert truth.stderr < min(estimate.stderr for estimate in estimates) / 3
-    assert max(estimate.half_width for estimate in estimates) <= 0.1
+    assert max(estimate.half_width for estimate in estimates) <= 0.01 * scenario.mechanism.alpha
     assert FEWEST <= covered(estimates, truth.mean) <= MOST
 
 

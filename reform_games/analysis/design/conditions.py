@@ -7,7 +7,7 @@ from typing import Literal
 
 import numpy as np
 
-from reform_games.analysis.coalitions import _variants
+from reform_games.analysis.coalitions import variants_of
 from reform_games.analysis.contest import Contest
 from reform_games.analysis.describe import describe
 from reform_games.analysis.design.demands import Demands, stakes
@@ -150,7 +150,7 @@ class Gauge:
     ) -> Iterator[tuple[Key, Condition]]:
         scenario, honest = self._scenario, self.conditions["pay", kind]
         for name in scenario.effortless(self._demands.strategies):
-            for answer, strategy in _variants(scenario, name, None).items():
+            for answer, strategy in variants_of(scenario, name, None).items():
                 coalition = Coalition(self._simulator, strategy, kind, f"{count:,} samples")
                 for size in self._sizes(coalition):
                     if not wanted(*(key := ("coalition", kind, name, answer, size))):
