@@ -14,7 +14,7 @@ from reform_games.empirical.simulator import FEWEST_SAMPLES, RISK
 from reform_games.empirical.survey import FIRST_LOOK, Survey
 from reform_games.empirical.trial import Trial
 from reform_games.model.estimate import Estimate
-from reform_games.solvers import symmetric_equilibria
+from reform_games.solvers import solve_support, symmetric_equilibria
 
 _PURPOSE = "Refining equilibria"
 _ALONG = np.linspace(0.1, 0.9, 9)[:, None]
@@ -64,6 +64,13 @@ def propose(survey: Survey, thorough: bool, earlier: Sequence[Candidate] = ()) -
             trial.extend(FIRST_LOOK)
             candidates.append(Candidate(point, group, trial, regret_of(trial, point)))
     return candidates
+
+
+def refined(game: FittedGame, mixture: Floats) -> Floats:
+    """The nearby mixture of the same strategies at which they earn the same, if there is one."""
+    support = [name for name, share in zip(game.strategies, mixture, strict=True) if share]
+    root = solve_support(game, support, mixture)
+    return mixture if root is None else root.points[0]
 
 
 def gains(trial: Trial, mixture: Floats) -> Floats:

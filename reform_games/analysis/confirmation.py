@@ -6,12 +6,11 @@ from itertools import product
 
 import numpy as np
 
-from reform_games.analysis.candidates import Candidate, gains, propose, regret_of
+from reform_games.analysis.candidates import Candidate, gains, propose, refined, regret_of
 from reform_games.arrays import Floats
 from reform_games.empirical.fitted_game import FittedGame
 from reform_games.empirical.simulator import FEWEST_SAMPLES
 from reform_games.empirical.survey import FIRST_LOOK, Survey
-from reform_games.solvers import solve_support
 
 # A candidate gets up to three tries, which share the 2.5% on each side of a 95% interval.
 _RISKS = 0.018, 0.005, 0.002
@@ -47,7 +46,7 @@ def settle_candidates(
                     continue
                 wanted = 2 * max(wanted, len(each.trial))
                 if tier > 1 and sum(other.group == each.group for other in candidates) == 1:
-                    each.mixture = _refined(survey, game, each.mixture)
+                    each.mixture = refined(game, each.mixture)
             _judge(survey, each, wanted, spare() // (2 if tier == 1 else 1), risk)
     return candidates
 
@@ -82,12 +81,6 @@ def _samples_wanted(survey: Survey, game: FittedGame, candidate: Candidate) -> i
         return FEWEST_SAMPLES
     needed = (_MARGIN * spread / np.maximum(room, precision / 2)).max() ** 2
     return min(FEWEST_SAMPLES + math.ceil(needed), survey.simulator.budget)
-
-
-def _refined(survey: Survey, game: FittedGame, mixture: Floats) -> Floats:
-    support = [name for name, share in survey.label(mixture).items() if share]
-    root = solve_support(game, support, mixture)
-    return mixture if root is None else root.points[0]
 
 
 def _judge(survey: Survey, candidate: Candidate, wanted: int, spare: int, risk: float) -> None:

@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from reform_games.analysis.balance import measure_balance
-from reform_games.analysis.candidates import Candidate, gains
+from reform_games.analysis.candidates import Candidate, gains, refined
 from reform_games.analysis.leads import Side, measure_lead
 from reform_games.arrays import Floats
 from reform_games.empirical.fitted_game import FittedGame
@@ -42,7 +42,7 @@ def resilience(survey: Survey, game: FittedGame, sets: list[list[Candidate]]) ->
 def samples_to_invade(mixture: Floats) -> int:
     """About what a verdict takes. A mixture usually falls to its own strategies."""
     used = int((mixture > 0).sum())
-    return FIRST_LOOK * (len(mixture) if used == 1 else used - 1)
+    return FIRST_LOOK * (len(mixture) + 1 if used == 1 else used)
 
 
 def _as_fitted(verdict: Stability) -> Resilience:
@@ -86,7 +86,9 @@ def _of_point(survey: Survey, game: FittedGame, candidate: Candidate) -> Resilie
     for side, reason in _DOUBTS:
         if invaders := tuple(name for name in sides if sides[name] == side):
             return Resilience(reason, invaders)
-    # A mixture that mends the smallest push may still lie within an invasion of a tipping point.
-    if len(support) > 1 and not (fitted := stability(game, [home])[0]).stable:
-        return Resilience("sampling", fitted.spreads + fitted.lingers)
+    if len(support) > 1:
+        # A mixture that mends the smallest push may still be within an invasion of tipping over.
+        fitted = stability(game, [refined(game, home)])[0]
+        if not fitted.stable:
+            return Resilience("sampling", fitted.spreads + fitted.lingers)
     return Resilience("returns")

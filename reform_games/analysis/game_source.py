@@ -17,7 +17,7 @@ _FOR_CROWDS = "strategies", "settings", "columns", "precision", "budget"
 def game_of(source: object, options: Mapping[str, object]) -> Game | None:
     """The game that `source` is or names, or None if it is for `prepare`."""
     if isinstance(source, str | os.PathLike):
-        if not _is_game_file(source):
+        if not is_game_file(source):
             return None
         source = read_nfg(source)
     elif not callable(getattr(source, "deviation_payoffs", None)):
@@ -32,7 +32,7 @@ def game_of(source: object, options: Mapping[str, object]) -> Game | None:
     return cast(Game, source)
 
 
-def _is_game_file(source: PathLike) -> bool:
+def is_game_file(source: PathLike) -> bool:
     path = Path(source)
     if path.suffix.lower() == ".nfg":
         return True

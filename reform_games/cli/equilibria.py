@@ -94,6 +94,8 @@ def dynamics(
     """How does the crowd get there?"""
     with running(plugins, reads=[source], writes=[out]):
         from reform_games.analysis.evolution import dynamics
+        from reform_games.analysis.game_source import is_game_file
+        from reform_games.analysis.run import Source, prepare
         from reform_games.report import plots
         from reform_games.report.game_blocks import dynamics_blocks
         from reform_games.report.plot_style import PICTURES
@@ -102,18 +104,24 @@ def dynamics(
         picture = out is not None and out.suffix.lower() in PICTURES
         if (plot or show) and not picture:
             raise InputError(f"a plot needs --out with a name ending in {', '.join(PICTURES)}")
-        if picture:
-            plots.check_plot(plot or "shares", show)
-        elif out:
+        options = opt.run_options(settings, columns, seed, precision, budget, jobs)
+        subject: Source = source
+        if picture and not is_game_file(source):
+            # A crowd takes a while, so a picture that cannot be drawn is refused first.
+            run = prepare(source, **options)
+            plots.shown_strategies(plot or "shares", list(run.scenario.select(strategies)), show)
+            subject = run.calibration or run.scenario
+            options |= {"settings": None, "columns": None}
+        elif out and not picture:
             check_table_path(out)
         result = dynamics(
-            source,
+            subject,
             _parse_start(start),
             dynamic=dynamic,
             duration=duration,
             rationality=rationality,
             strategies=strategies,
-            **opt.run_options(settings, columns, seed, precision, budget, jobs),
+            **options,
         )
         if picture:
             plots.plot(result, plot or "shares", strategies=show, out=out)

@@ -55,7 +55,7 @@ class Survey:
 
     def can_spare(self, samples: int) -> bool:
         """For a further look at one side question, of which there may be many to come."""
-        return samples <= max(self.left // 4, 0)
+        return samples <= max(self.left // 4, min(self.left, 2 * FIRST_LOOK), 0)
 
     def trial(self, mixture: Floats, purpose: str) -> Trial:
         """The same trial for the same mixture and purpose, and otherwise an independent one."""

@@ -1,5 +1,6 @@
 """One way in to the pictures of a crowd's or a game's dynamics."""
 
+import math
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING
 
@@ -12,7 +13,7 @@ from reform_games.files import PathLike
 from reform_games.games import NormalFormGame, PopulationGame, SymmetricGame
 from reform_games.model.strategy import SINGLE_REPORT, TRUSTWORTHY
 from reform_games.report.graph_plot import graph_plot
-from reform_games.report.plot_style import check_picture_path, save_figure
+from reform_games.report.plot_style import save_figure
 from reform_games.report.share_plots import invasion_plot, shares_plot
 from reform_games.report.simplex_plot import Mark, simplex_plot
 from reform_games.solvers import stability, symmetric_equilibria, tipping_shares
@@ -20,8 +21,12 @@ from reform_games.solvers import stability, symmetric_equilibria, tipping_shares
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-KINDS = "shares", "simplex", "graph", "invasion"
-MAX_LINES, MAX_PANELS = 20, 12
+_COUNTS = {
+    "shares": (1, 20, "1 to 20"),
+    "simplex": (3, 3, "three different"),
+    "graph": (1, math.inf, "one or more"),
+    "invasion": (2, 13, "2 to 13"),
+}
 # These lead when the user names none: work, and the two plain ways to shirk.
 _FIRST = TRUSTWORTHY, "random", SINGLE_REPORT
 
@@ -39,53 +44,54 @@ def plot(
     `graph` need `dynamics`. `strategies` are the lines, the three corners, or the resident and
     then its invaders.
     """
-    named = check_plot(kind, strategies)
-    if out is not None:
-        check_picture_path(out)
     if not isinstance(result, CrowdEquilibria | PlayerDynamics):
         raise InputError("plot takes the result of `dynamics`, or of `solve` on a scenario")
-    if kind in ("simplex", "invasion"):
-        figure = (_simplex if kind == "simplex" else _invasion)(result, named)
+    if kind not in ("shares", "graph"):
+        _check_kind(kind)
+        game = _population(result)
+        shown = shown_strategies(kind, game.strategies, strategies)
+        figure = (_simplex if kind == "simplex" else _invasion)(result, game, shown)
     elif not isinstance(result, CrowdDynamics | PlayerDynamics):
         raise InputError(f"the plot {kind} needs the result of `dynamics`")
-    elif kind == "shares":
-        lines = _chosen(result.trajectories.strategies, named, MAX_LINES)
-        figure = shares_plot(result.trajectories, lines)
-    elif result.response_graph is None:
-        raise InputError("the game is too large for a response graph; plot its shares")
     else:
-        figure = graph_plot(result.response_graph, getattr(result, "players", ()))
+        shown = shown_strategies(kind, result.trajectories.strategies, strategies)
+        if kind == "shares":
+            figure = shares_plot(result.trajectories, shown)
+        elif result.response_graph:
+            figure = graph_plot(result.response_graph, getattr(result, "players", ()))
+        else:
+            raise InputError("the game is too large for a response graph; plot its shares")
     if out is not None:
         save_figure(figure, out)
     return figure
 
 
-def check_plot(kind: str, strategies: Iterable[str] | None) -> list[str] | None:
-    """The names as a list. What is wrong whatever the result is refused here, before any work."""
-    if kind not in KINDS:
-        raise InputError(f"unknown plot {kind!r}; {suggest(kind, KINDS)}")
-    if strategies is None:
-        return None
-    if isinstance(strategies, str):
-        strategies = [name.strip() for name in strategies.split(",")]
-    named = list(dict.fromkeys(strategies))
-    if kind == "graph":
+def shown_strategies(kind: str, known: Sequence[str], asked: Iterable[str] | None) -> list[str]:
+    """Those of the `known` strategies that the plot will show, if it can be drawn."""
+    _check_kind(kind)
+    if asked is None:
+        names = [*(n for n in _FIRST if n in known), *(n for n in known if n not in _FIRST)]
+        names = names[:3] if kind == "simplex" else names
+    elif kind == "graph":
         raise InputError("the graph shows every strategy; name none")
-    _check_count(kind, len(named))
-    return named
+    else:
+        asked = [name.strip() for name in asked.split(",")] if isinstance(asked, str) else asked
+        names = list(dict.fromkeys(asked))
+    fewest, most, wanted = _COUNTS[kind]
+    if not fewest <= len(names) <= most:
+        raise InputError(f"the plot {kind} takes {wanted} strategies, not {len(names)}; name them")
+    for name in names:
+        if name not in known:
+            raise InputError(f"{name!r} is not among the strategies; {suggest(name, known)}")
+    return names
 
 
-def _check_count(kind: str, count: int) -> None:
-    if kind == "simplex" and count != 3:
-        raise InputError(f"a simplex needs three different strategies, not {count}")
-    if count < (2 if kind == "invasion" else 1):
-        raise InputError(f"the plot {kind} has too few strategies; name another")
+def _check_kind(kind: str) -> None:
+    if kind not in _COUNTS:
+        raise InputError(f"unknown plot {kind!r}; {suggest(kind, _COUNTS)}")
 
 
-def _simplex(result: CrowdEquilibria | PlayerDynamics, named: list[str] | None) -> "Figure":
-    game = _population(result)
-    corners = _chosen(game.strategies, named)[:3]
-    _check_count("simplex", len(corners))
+def _simplex(result: object, game: PopulationGame, corners: list[str]) -> "Figure":
     if isinstance(result, CrowdEquilibria):
         marks = [
             Mark(np.array([list(point.values()) for point in each.extreme_points]), each.stable)
@@ -98,24 +104,13 @@ def _simplex(result: CrowdEquilibria | PlayerDynamics, named: list[str] | None) 
     return simplex_plot(game, corners, marks)
 
 
-def _invasion(result: CrowdEquilibria | PlayerDynamics, named: list[str] | None) -> "Figure":
-    game = _population(result)
-    resident, *invaders = _chosen(game.strategies, named, MAX_PANELS + 1)
-    _check_count("invasion", 1 + len(invaders))
-    shares = tipping_shares(game, resident)
+def _invasion(result: object, game: PopulationGame, names: list[str]) -> "Figure":
+    resident, *invaders = names
     if isinstance(result, CrowdEquilibria) and resident == TRUSTWORTHY:
         shares = {name: e.share.mean if e.share else None for name, e in result.tipping.items()}
+    else:
+        shares = tipping_shares(game, resident)
     return invasion_plot(game, resident, {name: shares[name] for name in invaders})
-
-
-def _chosen(known: Sequence[str], named: list[str] | None, most: int | None = None) -> list[str]:
-    for name in named or ():
-        if name not in known:
-            raise InputError(f"{name!r} is not among the strategies; {suggest(name, known)}")
-    names = named or [*(n for n in _FIRST if n in known), *(n for n in known if n not in _FIRST)]
-    if most and len(names) > most:
-        raise InputError(f"this plot shows up to {most} strategies, not {len(names)}; name fewer")
-    return names
 
 
 def _population(result: CrowdEquilibria | PlayerDynamics) -> PopulationGame:
