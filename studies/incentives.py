@@ -38,7 +38,7 @@ def assumptions(scenario, reform):
 
 def nic_claim(name, scenario, quick, reform):
     hold = all(each.holds for each in assumptions(scenario, reform))
-    nic = rg.check_nic(scenario, precision=precision(quick))
+    nic = rg.check_nic(scenario, precision=precision(quick, 0.06))
     return claim(
         name,
         nic.verdict,
@@ -106,11 +106,11 @@ def single_report(quick):
 
 
 def whole_crowds(quick):
-    def earned(strategy, chances=2):
+    def earned(strategy, chances=2, within=0.02):
         scenario = paper(quick, {"mechanism.chances": chances})
-        return lone_payoff(scenario, strategy, strategy, precision=precision(quick, 0.02)).reward
+        return lone_payoff(scenario, strategy, strategy, precision=precision(quick, within)).reward
 
-    guessing = [earned("random", chances) for chances in (1, 2, 8)]
+    guessing = [earned("random", chances, 0.05) for chances in (1, 2, 8)]
     yield claim("Everyone guesses", "no claim", "{}, {} and {} at 1, 2 and 8 chances", *guessing)
     honest = earned("trustworthy")
     for name, strategy in (("Everyone relabels", "misreport"), ("Everyone is late", "delayed")):

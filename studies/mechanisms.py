@@ -1,7 +1,8 @@
 """How do the mechanisms compare on one crowd?
 
 Each alpha is set so that an honest crowd costs 10 a report, and work costs 1. The scores of
-Bayesian Truth Serum sum to 0 whatever alpha is, so it takes alpha = 10.
+Bayesian Truth Serum sum to 0 whatever alpha is, so it takes alpha = 10. Equilibria and
+basins are those among workers, guessers and the single report.
 """
 
 import reform_games as rg
@@ -9,7 +10,7 @@ from studies.setting import GUESSERS_TAKE_AS_LONG, crowd_with, lone_payoff, pape
 
 BUDGET = 10.0
 CROWD = {"crowd.agents": 200, "crowd.tasks": 20, "crowd.rounds": 50}
-NO_EFFORT = ("random", "single_report")
+STRATEGIES = ("trustworthy", "random", "single_report")
 MECHANISMS = {
     "output agreement": {"rule": "output_agreement"},
     "Peer Truth Serum": {"rule": "pts"},
@@ -42,7 +43,10 @@ def on_budget(mechanism):
 def row(name, quick):
     scenario = on_budget(MECHANISMS[name])
     nic = rg.check_nic(scenario, precision=0.1)
-    solved = rg.solve(scenario, strategies=["trustworthy", *NO_EFFORT], precision=0.2, budget=256)
+    solved = rg.solve(scenario, strategies=STRATEGIES, precision=0.2, budget=256)
+    if solved.exact and not quick:
+        # The full budget then costs little, and it follows more starting crowds.
+        solved = rg.solve(scenario, strategies=STRATEGIES)
     idle = [each for each in solved.equilibria if each.mixture.get("trustworthy", 0) == 0]
     honest = [each for each in solved.equilibria if each.mixture.get("trustworthy", 0) == 1]
     slow, fast = (
@@ -59,6 +63,7 @@ def row(name, quick):
         "alpha": scenario.mechanism.alpha,
         "NIC": nic.verdict,
         "NIC margin": negated(nic.gain),
+        "closest deviation": nic.best_deviation,
         "break-even alpha": nic.break_even.alpha,
         "best no-effort equilibrium": max(
             (each.utility for each in idle), key=lambda utility: utility.mean, default=None

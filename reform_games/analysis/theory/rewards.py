@@ -2,7 +2,7 @@
 
 In its symbols `tasks` is n and `chances` is k. `outrank` is r: the chance of having a higher
 reputation than a peer. With one chance the formulas are exact. With more they take each pairing as
-independent of the others and of reputation, which overstates what the game pays.
+independent of the others and of reputation, which the game does not.
 """
 
 import math
