@@ -87,7 +87,7 @@ def test_lemma_2_fails_under_b1_for_a_rare_answer_in_a_small_crowd():
 
 def test_a_guessers_term_drops_only_if_it_is_slow():
     assert experiment(2).strategies["random"].outranks.high < 0.25
-    fast = rg.fairness(reference("paper"), SIXTY_FORTY).strategies
+    fast = rg.fairness(reference("paper"), SIXTY_FORTY, episodes=5).strategies
     assert_agrees(fast["random"].outranks, 0.79, rounding=0.005)
     assert_agrees(fast["trustworthy"].outranks, 0.30, rounding=0.005)
 

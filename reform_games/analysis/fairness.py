@@ -108,12 +108,17 @@ def fairness(
     Without `episodes`, it plays until the budget has the precision asked for.
     """
     run = prepare(source, **options)
-    return Fairness(*run.header, **vars(measure_fairness(run.simulator, profile, episodes)))
+    measures = measure_fairness(run.simulator, profile, episodes, effort=3)
+    return Fairness(*run.header, **vars(measures))
 
 
 def measure_fairness(
-    simulator: Simulator, profile: Mapping[str, float] | None, episodes: int | None = None
+    simulator: Simulator,
+    profile: Mapping[str, float] | None,
+    episodes: int | None = None,
+    effort: int = 1,
 ) -> FairnessMeasures:
+    """Without `episodes`, a greater `effort` takes a longer first look, for sharper verdicts."""
     scenario, agents = simulator.scenario, simulator.scenario.crowd.agents
     if episodes is not None and not 2 <= episodes <= MAX_EPISODES:
         raise InputError(
@@ -121,7 +126,7 @@ def measure_fairness(
             f"not {episodes}"
         )
     crowd = LiteralCrowd(simulator, {TRUSTWORTHY: agents} if profile is None else profile)
-    totals = _play(simulator, crowd, episodes)
+    totals = _play(simulator, crowd, episodes, effort)
     seats = np.array(list(crowd.profile.values())) * scenario.crowd.rounds * scenario.batch
 
     def per(top: str, bottom: str, index: int) -> Estimate | None:
@@ -159,7 +164,7 @@ def measure_fairness(
     )
 
 
-def _play(simulator: Simulator, crowd: LiteralCrowd, episodes: int | None) -> _Totals:
+def _play(simulator: Simulator, crowd: LiteralCrowd, episodes: int | None, effort: int) -> _Totals:
     """Each total by episode."""
     scenario = simulator.scenario
     rounds = scenario.crowd.rounds
@@ -171,7 +176,7 @@ def _play(simulator: Simulator, crowd: LiteralCrowd, episodes: int | None) -> _T
         return {name: values.sum(axis=0) for name, values in _stacked(pieces).items()}
 
     played: list[_Totals] = []
-    first = min(_FIRST_REPORTS // reports, _FIRST_ROUNDS // rounds)
+    first = min(effort * _FIRST_REPORTS // reports, effort * _FIRST_ROUNDS // rounds)
     wanted = episodes or max(first, _FEWEST_EPISODES)
     while wanted > len(played):
         simulator.warn_if_long((wanted - len(played)) * reports * _WATCHING_COST)

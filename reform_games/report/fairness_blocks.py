@@ -18,7 +18,7 @@ _VERDICTS: dict[str, tuple[str, Tone]] = {
     "strict": ("A better reputation earns more for the same report at the same time.", "good"),
     "weak": ("Reputation makes no difference to what a report earns.", "plain"),
     "violated": ("A better reputation can earn less for the same report at the same time.", "bad"),
-    "undecided": ("These episodes cannot tell whether a better reputation earns more.", "unsure"),
+    "undecided": ("It takes more episodes to tell if a better reputation earns more.", "unsure"),
 }
 
 
