@@ -76,9 +76,7 @@ def _of_point(survey: Survey, game: FittedGame, candidate: Candidate) -> Resilie
     outsiders = np.flatnonzero(home == 0)
     at_home = candidate.trial.bounds(gains(candidate.trial, home), RISK / len(home))[0]
     for invader in outsiders:
-        contrast = np.eye(len(home))[invader] - home
-        risk = RISK / len(outsiders)
-        side = measure_lead(survey, home + INVASION * contrast, contrast, _PURPOSE, risk).side
+        side = _invasion(survey, home, int(invader), RISK / len(outsiders))
         if side == "ahead":
             return Resilience("spreads", (names[invader],))
         # One that gains when rarer still is never driven out.
@@ -92,3 +90,14 @@ def _of_point(survey: Survey, game: FittedGame, candidate: Candidate) -> Resilie
         if not fitted.stable:
             return Resilience("sampling", fitted.spreads + fitted.lingers)
     return Resilience("returns")
+
+
+def _invasion(survey: Survey, home: Floats, invader: int, risk: float) -> Side:
+    """The invader against each strategy in use, since a mixture found is a little off balance."""
+    vertices = np.eye(len(home))
+    crowd = home + INVASION * (vertices[invader] - home)
+    sides = {
+        measure_lead(survey, crowd, vertices[invader] - resident, _PURPOSE, risk).side
+        for resident in vertices[home > 0]
+    }
+    return sides.pop() if len(sides) == 1 else "tie" if "tie" in sides else "unsure"

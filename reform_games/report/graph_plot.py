@@ -75,8 +75,8 @@ def _ring(axes: "Axes", graph: ResponseGraph) -> Floats:
             turn = np.degrees(np.arctan2(y, x)) + 180 * (x < -0.01)
             side = "right" if x < -0.01 else "left"
             place = {"ha": side, "va": "center", "rotation": turn, "rotation_mode": "anchor"}
-            axes.text(1.17 * x, 1.17 * y, name, place, size=8)
-    reach = 1.35 if few else 1.3 + 0.05 * max(len(label(", ".join(node))) for node in nodes)
+            axes.text(1.24 * x, 1.24 * y, name, place, size=8)
+    reach = 1.35 if few else 1.35 + 0.05 * max(len(label(", ".join(node))) for node in nodes)
     axes.set(xlim=(-reach - 0.15, reach + 0.15), ylim=(-reach, reach), aspect="equal")
     axes.set_axis_off()
     return spots

@@ -21,7 +21,7 @@ _TIME = {
     "fictitious_play": "round",
 }
 # Lines that coincide, or have to share a colour, differ in their dashes.
-_DASHES = "-", "--", "-.", ":"
+_DASHES = "-", "--", "-.", ":", (0, (2, 3)), (0, (6, 4)), (0, (1, 3))
 _NEAR = np.geomspace(1e-4, 0.02, 20)
 _SHARES = np.union1d(np.linspace(0, 1, 101), [*_NEAR, *(1 - _NEAR)])
 

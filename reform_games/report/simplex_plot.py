@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from reform_games.arrays import Floats
+from reform_games.empirical.fitted_game import FittedGame
 from reform_games.games import PopulationGame
 from reform_games.report.plot_style import GREY, INK, add_legend, colours, drawing, label
 from reform_games.solvers import replicator_velocity
@@ -18,7 +19,7 @@ if TYPE_CHECKING:
 
 _HEIGHT = math.sqrt(3) / 2
 _CORNERS = np.array([[0.5, _HEIGHT], [0, 0], [1, 0]])
-_CELLS = 150
+_CELLS = 120
 _TINT = 0.3
 _MARKS: dict[bool | None, tuple[str, dict[str, Any]]] = {
     True: ("stable", {"marker": "o", "markerfacecolor": INK, "markersize": 10}),
@@ -45,8 +46,12 @@ def simplex_plot(game: PopulationGame, corners: Sequence[str], marks: Sequence[M
     shares = np.stack([top, 1 - x - top / 2, x - top / 2], axis=-1)
     outside = (shares < 0).any(axis=-1)
     shares = shares.clip(0) / shares.clip(0).sum(axis=-1, keepdims=True)
-    payoffs = game.deviation_payoffs(shares @ np.eye(len(game.strategies))[places])[..., places]
+    crowds = shares @ np.eye(len(game.strategies))[places]
+    payoffs = game.deviation_payoffs(crowds)[..., places]
     rounding = 1e-9 * np.abs(payoffs).max() or 1.0
+    margin = np.full(x.shape, rounding)
+    if isinstance(game, FittedGame):
+        margin += 2 * np.array([game.deviation_stderr(row) for row in crowds])
     velocity = replicator_velocity(shares, payoffs) @ _CORNERS
 
     with drawing("Where the crowd drifts among three strategies", 4.9) as figure:
@@ -54,14 +59,18 @@ def simplex_plot(game: PopulationGame, corners: Sequence[str], marks: Sequence[M
         frame = Polygon(_CORNERS, fill=False, edgecolor=INK, linewidth=1, zorder=3)
         axes.add_patch(frame)
         entries: dict[str, Artist] = {}
+        tinted = outside
         for place, name in enumerate(corners):
-            # Where strategies tie for the most, their tints lie over each other.
-            lead = payoffs[..., place] - np.delete(payoffs, place, axis=-1).max(axis=-1)
-            if (lead[~outside] > -rounding).any():
-                levels = -rounding, lead.max() + rounding
-                area = axes.contourf(x, y, lead, levels, colors=[palette[name]], alpha=_TINT)
+            lead = payoffs[..., place] - np.delete(payoffs, place, axis=-1).max(axis=-1) - margin
+            tinted = tinted | (lead > 0)
+            if (lead[~outside] > 0).any():
+                area = axes.contourf(
+                    x, y, lead, (0, lead.max()), colors=[palette[name]], alpha=_TINT
+                )
                 area.set_clip_path(frame)
                 entries[f"{label(name)} pays most"] = Patch(facecolor=palette[name], alpha=_TINT)
+        if tinted.mean() < 0.995:
+            entries["no clear best"] = Patch(facecolor="white", edgecolor=GREY)
         still = outside | (np.abs(velocity).max(axis=-1) < rounding)
         if not still.all():
             u, v = (np.ma.masked_where(still, velocity[..., axis]) for axis in range(2))
