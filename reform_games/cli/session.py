@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import typer
 
+from reform_games.cli.interrupts import INTERRUPTED, prompt_interrupts
 from reform_games.errors import InputError, Notice
 from reform_games.files import PathLike, check_output
 
@@ -18,7 +19,6 @@ if TYPE_CHECKING:
     from reform_games.report.blocks import Block
 
 BAD_INPUT = 2
-INTERRUPTED = 130
 _QUIET_SECONDS = 0.5
 
 _Result = TypeVar("_Result")
@@ -32,7 +32,7 @@ def running(
 ) -> Iterator[None]:
     """Do a command's work. Paths that it `writes` are checked first, and against `reads`."""
     try:
-        with warnings.catch_warnings(), _progress_bar():
+        with prompt_interrupts(), warnings.catch_warnings(), _progress_bar():
             warnings.simplefilter("always", Notice)
             warnings.showwarning = _notice_printer()
             _check_paths([*filter(None, reads), *(plugins or ())], list(filter(None, writes)))
