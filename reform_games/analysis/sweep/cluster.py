@@ -1,8 +1,9 @@
 """Measuring points on the workers of a Dask cluster."""
 
 from collections.abc import Callable, Generator, Iterator, Sequence
-from concurrent.futures import CancelledError
+from concurrent.futures import CancelledError, Future
 from contextlib import contextmanager, suppress
+from threading import Thread
 from typing import Any
 
 from reform_games.analysis.sweep.engine_version import ENGINE
@@ -24,12 +25,22 @@ def connected(address: str | None, client: Any) -> Iterator[Any]:
         raise InputError(
             "a scheduler needs Dask, which is not installed; run pip install 'reform-games[dask]'"
         ) from None
+    attempt: Future[Any] = Future()
+
+    def connect() -> None:
+        try:
+            attempt.set_result(Client(address, timeout=CONNECT_SECONDS, set_as_default=False))  # type: ignore[no-untyped-call]
+        except Exception as error:  # Dask raises many kinds, from parsing to the handshake.
+            attempt.set_exception(error)
+
+    # Dask's own timeout does not cover a port that accepts a connection and then stays silent.
+    Thread(target=connect, daemon=True).start()
     try:
-        client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)  # type: ignore[no-untyped-call]
-    except Exception as error:  # Dask raises many kinds, from parsing to the handshake.
+        client = attempt.result(1.2 * CONNECT_SECONDS)
+    except Exception as error:
         raise InputError(
-            f"no Dask scheduler answers at {address} ({error}); start one with `dask scheduler`, "
-            "and give the address that it prints, such as tcp://127.0.0.1:8786"
+            f"no Dask scheduler answers at {address} ({str(error) or 'timed out'}); start one with "
+            "`dask scheduler`, and give the address that it prints, such as tcp://127.0.0.1:8786"
         ) from None
     with client:
         yield client
@@ -57,13 +68,13 @@ def on_cluster(
     client: Any, questions: Sequence[Question], jobs: int | None
 ) -> Generator[tuple[Question, str], None, None]:
     """Each question with its findings, as they finish. Dask reruns those of a lost worker."""
-    import cloudpickle
+    import cloudpickle  # type: ignore[import-untyped]
     from distributed import KilledWorker, as_completed
 
     task, packed = _task(ENGINE, jobs), [cloudpickle.dumps(each) for each in questions]
     asked = dict(zip(client.map(task, packed, key="sweep", pure=False), questions, strict=True))
     try:
-        for future in as_completed(asked):  # type: ignore[no-untyped-call]
+        for future in as_completed(asked, loop=client.loop):  # type: ignore[no-untyped-call]
             try:
                 refusal, findings = future.result()
             except KilledWorker:

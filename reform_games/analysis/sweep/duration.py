@@ -1,7 +1,7 @@
 """Saying that a sweep will be long: before it starts, and again once its pace is known."""
 
-import time
 from collections.abc import Sequence
+from time import monotonic
 
 from reform_games.analysis.sweep.question import Question
 from reform_games.empirical.simulator import DEFAULT_PRECISION
@@ -19,7 +19,7 @@ _REPORTS_A_SECOND = 1e7
 class Forecast:
     def __init__(self, questions: Sequence[Question], threads: int) -> None:
         self._left = sum(map(_seconds, questions))
-        self._done, self._start, self._paced = 0.0, time.monotonic(), False
+        self._done, self._start, self._paced = 0.0, monotonic(), False
         if (seconds := self._left / threads) > LONG_SECONDS:
             notify(
                 f"this sweep may take {_length(seconds)}; fewer points, a smaller crowd, a "
@@ -29,7 +29,7 @@ class Forecast:
     def finished(self, question: Question) -> None:
         self._done += _seconds(question)
         self._left -= _seconds(question)
-        elapsed = time.monotonic() - self._start
+        elapsed = monotonic() - self._start
         seconds = self._left * elapsed / self._done
         if not self._paced and elapsed > PACE_KNOWN_SECONDS and seconds > LONG_SECONDS:
             self._paced = True

@@ -26,7 +26,6 @@ _CODE_PARTS = (
     *("co_code", "co_consts", "co_names", "co_varnames", "co_freevars", "co_cellvars"),
     *("co_argcount", "co_kwonlyargcount", "co_exceptiontable"),
 )
-_NOWHERE = "<plug-in>"
 
 
 class FrozenPlugin(NamedTuple):
@@ -96,7 +95,8 @@ class _Freezer:
         if function in self._copies:
             self._note("again", list(self._copies).index(function))
             return self._copies[function]
-        code, scope = function.__code__, {"__name__": _NOWHERE}
+        # Of no module, so that pickle sends the code and not a name to import.
+        code, scope = function.__code__, dict[str, Any](__name__=None)
         cells = tuple(CellType() for _ in code.co_freevars)
         copy = FunctionType(code, scope, function.__name__, None, cells)
         attributes = frozenset(_names(code, "LOAD_ATTR", "LOAD_METHOD"))
@@ -112,7 +112,10 @@ class _Freezer:
         return self._copies[function]
 
     def _module(self, module: ModuleType, attributes: frozenset[str]) -> ModuleType:
-        copy, used = ModuleType(_NOWHERE), sorted(attributes & vars(module).keys())
+        copy, used = (
+            ModuleType(f"<copy of {module.__name__}>"),
+            sorted(attributes & vars(module).keys()),
+        )
         self._note("module", used)
         for name in used:
             setattr(copy, name, self.copy(getattr(module, name), attributes - {name}))

@@ -39,8 +39,8 @@ class Sweep(Result):
         numeric = {key: all(map(_is_number, values)) for key, values in self.grid.items()}
         table = frame(_row(point, numeric) for point in self.points)
         # Columns that may have gaps keep one type, whatever was found.
-        types = {name: "Int64" for name in table if name.startswith(_SIZES)}
-        types |= {name: "float64" for name in table if name.startswith("break_even_alpha")}
+        types = {name: "Int64" for name in table.columns if name.startswith(_SIZES)}
+        types |= {name: "float64" for name in table.columns if name.startswith("break_even_alpha")}
         return table.astype(types | {"pays_cost": "boolean"})
 
 
