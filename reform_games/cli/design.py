@@ -8,6 +8,7 @@ from typer import Exit, Option
 from reform_games.cli import options as opt
 from reform_games.cli.audit import FAILED_CHECK
 from reform_games.cli.session import output, running, tell
+from reform_games.errors import InputError
 
 
 def design(
@@ -36,7 +37,7 @@ def design(
     ] = None,
     gold_price: Annotated[
         float | None,
-        Option(metavar="AMOUNT", help="Of one task's true answer. [default: 10 reports' effort]"),
+        Option(metavar="AMOUNT", help="Of one task's true answer. [default: 5 tasks' effort]"),
     ] = None,
     out: Annotated[
         Path | None, Option(metavar="PATH", help="Write the design as a scenario file.")
@@ -63,10 +64,12 @@ def design(
         from reform_games.model.scenario_file import save_scenario
         from reform_games.report.design_blocks import design_blocks, design_comment
         from reform_games.report.design_plot import design_plot
-        from reform_games.report.plot_style import check_picture_path, save_figure
+        from reform_games.report.plot_style import PICTURES, save_figure
 
-        if plot:
-            check_picture_path(plot)
+        if plot and plot.suffix.lower() not in PICTURES:
+            raise InputError(f"--plot {plot}: end its name in {', '.join(PICTURES)}")
+        if out and out.suffix.lower() not in ("", ".toml"):
+            raise InputError(f"--out {out}: a design is a scenario file; end its name in .toml")
         result = design(
             source,
             vary,

@@ -1,12 +1,15 @@
 """A design, in words and tables."""
 
+import math
 from collections.abc import Iterator
 
 from reform_games.analysis.design import Design
 from reform_games.analysis.design.confirmation import Attempt, Check
-from reform_games.analysis.design.demands import GOLD_PRICE_IN_REPORTS, mean_times
+from reform_games.analysis.design.demands import GOLD_PRICE_IN_TASKS, mean_times
 from reform_games.analysis.design.knobs import KNOBS, Setting
-from reform_games.analysis.design.tradeoff import Option, scaled
+from reform_games.analysis.design.refits import Refits
+from reform_games.analysis.design.tradeoff import Option
+from reform_games.model.estimate import Estimate
 from reform_games.model.mechanism import Mechanism
 from reform_games.model.strategy import SHARED_SIGNAL
 from reform_games.report.blocks import Block, Heading, Paragraph, Table
@@ -21,6 +24,7 @@ _DEMANDS = {
     "coalitions": "no coalition profits",
     "gamma": "gamma is high enough",
 }
+_LITTLE_ROBUSTNESS = 0.1
 _MET = {True: "yes", False: "NO", None: "undecided"}
 
 
@@ -64,10 +68,11 @@ def _success(design: Design) -> Iterator[Block]:
     yield Paragraph(f"{cost}.", "Budget:")
     chosen = next(option for option in design.options if option.chosen)
     cheapest = design.options[0]
-    if not chosen.strict:
+    if (nic := design.attempts[-1].nic) and not chosen.strict:
+        hint = "" if "decay" in design.varied else " A small decay is the usual mend."
         yield Paragraph(
-            "a late report earns exactly as much as an early one, so NIC is weak. No strict design "
-            f"was found by varying {_varied(design)}; a small decay is the usual mend.",
+            f"to {nic.best_deviation} earns exactly what honest work does, so NIC is weak. No "
+            f"strict design was found by varying {_varied(design)}.{hint}",
             "A tie:",
             "unsure",
         )
@@ -77,13 +82,32 @@ def _success(design: Design) -> Iterator[Block]:
             f"{percent(1 - cheapest.cost.mean / chosen.cost.mean)} less: the first option below.",
             "A strict design",
         )
-    if chosen.robustness.mean < 0.1:
+    if chosen.robustness.mean < _LITTLE_ROBUSTNESS:
         yield Paragraph(
-            f"if {100 * chosen.robustness.mean:.0f}% of the crowd stop working, the rest gain by "
-            "following. A larger --margin buys room.",
+            f"once about {100 * chosen.robustness.mean:.0f}% of the crowd stop working, the rest "
+            "gain by following. A larger --margin buys room.",
             "Little to spare:",
             "unsure",
         )
+    if design.mechanism.gold_rate > 0.5:
+        yield Paragraph(
+            "over half the tasks need a true answer, so the crowd adds little.",
+            "Mostly gold:",
+            "unsure",
+        )
+    if design.refits:
+        yield _refit_paragraph(design.refits)
+
+
+def _refit_paragraph(refits: Refits) -> Paragraph:
+    text = f"the incentives hold in {refits.held} of {refits.resamples} refits to resampled tasks."
+    if refits.held == refits.resamples:
+        return Paragraph(text, "The log's own error:")
+    if refits.alpha:
+        mend = f"They hold in all from alpha={refits.alpha:g}: raise --margin until it gives that."
+    else:
+        mend = "In some, no alpha would do; a longer log would tell more."
+    return Paragraph(f"{text} {mend}", "The log's own error:", "unsure")
 
 
 def _failure(design: Design) -> Iterator[Block]:
@@ -101,9 +125,11 @@ def _failure(design: Design) -> Iterator[Block]:
     if fixed := [knob for knob in KNOBS if knob not in design.varied and _may_help(design, knob)]:
         mends.append(f"letting {listing(fixed, 'or')} vary")
     if "gamma" in failed and "alpha" in design.varied:
-        mends.append("a lower --gamma or --margin (gamma falls as alpha rises)")
+        mends += ["a lower --gamma", "a lower --margin (gamma falls as alpha rises)"]
     if "coalitions" in failed:
         mends.append("a lower --coalitions")
+    if any(c.demand == "truth" and c.achieved == Estimate.exact(0) for c in design.unmet):
+        mends.append("--margin 0, which lets a lie tie with the truth")
     if failed == {"pay"}:
         mends.append("a base pay, which changes no other incentive (settle --base-pay)")
     yield Paragraph(f"{listing([*mends, 'another rule'], 'or')}.", "Try")
@@ -132,8 +158,8 @@ def _audit_words(design: Design, attempt: Attempt) -> str:
     if not attempt.nic.pays_cost:
         parts.append("work is not shown to pay its cost")
     if design.demands.coalitions:
-        verdicts = listing(f"{verdict} to {name}" for name, verdict in attempt.collusion.items())
-        parts.append(f"in coalitions of up to {percent(design.demands.coalitions)}, {verdicts}")
+        verdicts = ", ".join(f"{verdict} to {name}" for name, verdict in attempt.collusion.items())
+        parts.append(f"coalitions of up to {percent(design.demands.coalitions)}: {verdicts}")
     return f"{'; '.join(parts)}."
 
 
@@ -167,8 +193,10 @@ def _achieved(check: Check) -> str:
 
 
 def _needed(design: Design, check: Check) -> str:
-    may_tie = check.demand == "pay" or (check.demand == "delay" and not design.demands.early)
-    return number(check.needed) if check.needed or may_tie else "over 0"
+    strictly = check.demand in ("work", "coalitions") or (
+        check.demand == "delay" and design.demands.early
+    )
+    return "over 0" if strictly and not check.needed else number(check.needed)
 
 
 def _option_table(design: Design) -> Table:
@@ -181,7 +209,7 @@ def _option_table(design: Design) -> Table:
             *(number(getattr(option, knob)) for knob in knobs),
             interval(option.cost),
             *([interval(option.gamma) if option.gamma else "unbounded"] if fair else []),
-            interval(scaled(option.robustness, 100)),
+            _points(option.robustness),
         ]
 
     return Table(
@@ -195,6 +223,12 @@ def _option_table(design: Design) -> Table:
     )
 
 
+def _points(share: Estimate) -> str:
+    """Whole points: the share is interpolated between the sizes tried."""
+    reach = f" ± {math.ceil(100 * share.half_width)}" if share.half_width else ""
+    return f"{100 * share.mean:.0f}{reach}"
+
+
 def _assumptions(design: Design) -> Iterator[str]:
     crowd, demands = design.scenario.crowd, design.demands
     costs = listing(number(ability.effort_cost) for ability in crowd.abilities.values())
@@ -204,7 +238,7 @@ def _assumptions(design: Design) -> Iterator[str]:
         source = f" ({seconds} seconds on average, at {design.wage:g} an hour)"
     yield f"Work costs {costs} a report{source}, and the margin is {percent(demands.margin)}."
     if "gold_rate" in design.varied or design.scenario.mechanism.gold_rate:
-        assumed = f" (the effort of {GOLD_PRICE_IN_REPORTS} reports; give yours with --gold-price)"
+        assumed = f" ({GOLD_PRICE_IN_TASKS} times the crowd's effort on a task; see --gold-price)"
         price = number(design.gold_price) + assumed * design.gold_price_assumed
         yield f"A gold check costs {price}."
     if not demands.coalitions:

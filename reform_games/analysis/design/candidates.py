@@ -47,9 +47,10 @@ class Candidate:
         return not any(each.stderr for each in self.conditions.values())
 
     @property
-    def strict(self) -> bool:
-        delays = (each for each in self.conditions.values() if each.demand == "delay")
-        return all(each.lead or each.stderr for each in delays)
+    def ties(self) -> set[Demand]:
+        """The demands in which some lone deviation earns exactly what honest work does."""
+        level = (each for each in self.conditions.values() if not (each.lead or each.stderr))
+        return {each.demand for each in level} & {"delay", "truth"}
 
 
 @dataclass(frozen=True)
@@ -78,20 +79,20 @@ class Problem:
             scenario, own.seed if seed is None else seed, precision, own.jobs, own.budget
         )
 
-    def glance(self, setting: Setting) -> Candidate:
+    def glance(self, setting: Setting, level: float = HOPEFUL) -> Candidate:
         gauge = Gauge(self.simulator_at(setting), self.demands, glance=True)
-        return self._candidate(setting, gauge.measure(FEWEST_SAMPLES), HOPEFUL)
+        return self._candidate(setting, gauge.measure(FEWEST_SAMPLES), level)
 
     def refine(self, candidate: Candidate, most: float = math.inf) -> Candidate:
         """Sample the conditions that could decide alpha, each up to `most` times."""
-        if candidate.refined or candidate.exact:
-            return self._candidate(candidate.setting, candidate.conditions, WARY)
+        if candidate.refined:
+            return candidate
         # Errors in what a switching strategy saves weigh rightly only near the final alpha.
         gauge = Gauge(self.simulator_at(candidate.setting, candidate.alpha), self.demands)
         conditions, count = gauge.measure(FEWEST_SAMPLES), _GROWTH * FEWEST_SAMPLES
         while count <= min(most, self.simulator.budget / _GROWTH):
             slack = HEADROOM * ("alpha" in self.ladders)
-            aim = self._alpha(conditions, MEAN) * (1 + slack)
+            aim = (1 + slack) * max(self._alpha(conditions, level) for level in (MEAN, 1 - WARY))
             doubtful = {k for k, each in conditions.items() if not each.holds(aim, WARY)}
             if not doubtful or not all(conditions[k].holds(aim, 1 - WARY) for k in doubtful):
                 break
@@ -125,9 +126,10 @@ class Problem:
         )
 
     def _alpha(self, conditions: Conditions, level: float) -> float:
-        """The least that meets every condition which some alpha can meet, if alpha may change."""
-        bounds = ((each.need, each.bound(level)) for each in conditions.values())
-        least = max((need / lead for need, lead in bounds if need > 0 and lead > 0), default=0.0)
+        """The least that meets every demand which some alpha can meet, if alpha may change."""
+        bounds = [(c.demand, c.need, c.bound(level)) for c in conditions.values() if c.need > 0]
+        hopeless = {demand for demand, _, lead in bounds if lead <= 0}
+        least = max((need / lead for each, need, lead in bounds if each not in hopeless), default=0)
         if not least or "alpha" not in self.ladders:
             return self.scenario.mechanism.alpha
         rounded = float(_ALPHA_DIGITS.create_decimal(least * (1 + 1e-9)))

@@ -9,7 +9,6 @@ import numpy as np
 
 from reform_games.analysis.coalitions import variants_of
 from reform_games.analysis.contest import Contest
-from reform_games.analysis.describe import describe
 from reform_games.analysis.design.demands import Demands, stakes
 from reform_games.analysis.deviations import Deviations
 from reform_games.analysis.fairness import MAX_EPISODES, measure_fairness
@@ -23,8 +22,8 @@ from reform_games.model.strategy import TRUSTWORTHY, Strategy
 Demand = Literal["work", "truth", "delay", "pay", "coalitions", "gamma"]
 Key = tuple[object, ...]
 
-# Coalitions are tried at this many sizes: at first, on a closer look, and by a closed form.
-_SIZES_GLANCED, _SIZES_SAMPLED, _SIZES_EXACT = 2, 5, 25
+# Coalitions are tried at this many sizes: on a close look, and at a glance.
+_SIZES_EXACT, _SIZES_SAMPLED = (25, 5), (5, 2)
 # Watching an episode takes as long as about this many samples.
 _SAMPLES_AN_EPISODE = 3
 
@@ -34,11 +33,12 @@ class Condition:
     """It holds if `alpha * lead - saved` is above `margin`, or equal to it if it `may_tie`.
 
     `lead` is honest work's reward over a rival's at an alpha of 1, and `saved` is the effort that
-    the rival saves. For gamma, `lead` is minus the shortfall, and `margin` minus the most allowed.
+    the rival saves, in a coalition of `size`. For gamma, `lead` is minus the shortfall, and
+    `margin` is minus the most that is allowed.
     """
 
     demand: Demand
-    against: str
+    rival: Strategy | None
     kind: int | None
     lead: float
     stderr: float
@@ -46,6 +46,7 @@ class Condition:
     saved: float = 0.0
     margin: float = 0.0
     may_tie: bool = False
+    size: int = 1
 
     @property
     def need(self) -> float:
@@ -106,7 +107,7 @@ class Gauge:
         trial = contest.trial(list(rivals.values()), f"Weighing a design, {count:,} samples")
         reward, cost = trial.extend(count).reward, float(trial.cost[:, 0].mean())
         pay = reward[:, 0].mean() / self._alpha, float(trial.stderr(reward[:, 0])) / self._alpha
-        yield ("pay", kind), Condition("pay", "stay away", kind, *pay, count, cost, may_tie=True)
+        yield ("pay", kind), Condition("pay", None, kind, *pay, count, cost, may_tie=True)
 
         means = reward.mean(axis=0)
         leads = tied(means[0] - means, np.abs(means[0]) + np.abs(means)) / self._alpha
@@ -116,17 +117,18 @@ class Gauge:
             saved = float(savings[column])
             demand, share = self._departure(rival, kind, saved / cost if cost else 0.0)
             tie = demand == "delay" and self._deviations[kind].ties(rival)
+            may_tie = {"delay": not self._demands.early, "truth": not self._demands.margin}
             yield (
                 ("lone", kind, at),
                 Condition(
                     demand,
-                    describe(rival, self._scenario),
+                    rival,
                     kind,
                     *((0.0, 0.0) if tie else (float(leads[column]), float(errors[column]))),
                     samples=count,
                     saved=saved,
                     margin=share * self._margins[kind],
-                    may_tie=demand == "delay" and not self._demands.early,
+                    may_tie=may_tie.get(demand, False),
                 ),
             )
 
@@ -164,17 +166,19 @@ class Gauge:
                         key,
                         Condition(
                             "coalitions",
-                            f"{size:,} together {describe(strategy, scenario)}",
+                            strategy,
                             kind,
                             *(float(lead), error, count, honest.saved, self._margins[kind]),
+                            size=size,
                         ),
                     )
 
     def _sizes(self, coalition: "Coalition") -> list[int]:
         share, agents = self._demands.coalitions or 1, self._scenario.crowd.agents
         largest = max(math.floor(share * agents + 1e-9), 1)
-        steps = _SIZES_GLANCED if self._glance else _SIZES_SAMPLED
-        steps = _SIZES_EXACT if coalition.of(min(2, largest)).exact else steps
+        steps = (_SIZES_EXACT if coalition.of(min(2, largest)).exact else _SIZES_SAMPLED)[
+            self._glance
+        ]
         # A crowd with one honest agent left can pay quite unlike a crowd with none.
         last = min(largest, agents - 1)
         return sorted({last, *(math.ceil(largest * step / steps) for step in range(1, steps + 1))})
@@ -184,7 +188,7 @@ class Gauge:
         # With no timely report to measure, no fairness can be shown.
         mean, error = (shortfall.mean, shortfall.stderr) if shortfall else (math.inf, 0.0)
         lead = -mean / self._alpha, error / self._alpha
-        return Condition("gamma", "", None, *lead, episodes, margin=-1 / least, may_tie=True)
+        return Condition("gamma", None, None, *lead, episodes, margin=-1 / least, may_tie=True)
 
 
 class Coalition:

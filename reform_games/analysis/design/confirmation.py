@@ -4,12 +4,14 @@ from dataclasses import dataclass, field
 from typing import get_args
 
 from reform_games.analysis.coalitions import CollusionVerdict, collusion_verdict
+from reform_games.analysis.describe import describe
 from reform_games.analysis.design.conditions import Condition, Demand, Gauge, Key
 from reform_games.analysis.design.demands import Demands
 from reform_games.analysis.nic import Nic, measure_nic
 from reform_games.empirical.simulator import RISK, Simulator
 from reform_games.model.estimate import Estimate
 from reform_games.model.mechanism import Mechanism
+from reform_games.model.scenario import Scenario
 
 MOST_ATTEMPTS = 5
 
@@ -52,7 +54,7 @@ def confirm(simulator: Simulator, demands: Demands) -> Attempt:
         for name in scenario.effortless(demands.strategies)
         if demands.coalitions
     }
-    compatible = nic.verdict == "strict" or (nic.verdict == "weak" and not demands.early)
+    compatible = nic.verdict in ("strict", "weak")
     resistant = all(verdict == "resistant" for verdict in collusion.values())
     confirmed = compatible and resistant and bool(nic.pays_cost)
     return Attempt(scenario.mechanism, simulator.seed, confirmed, checks, nic, collusion)
@@ -87,8 +89,17 @@ def _checks(simulator: Simulator, demands: Demands) -> tuple[Check, ...]:
             kind = kinds[worst.kind] if kinds and worst.kind is not None else None
             achieved, needed = worst.advantage(alpha), worst.margin
             figures = (gamma_of(achieved), -1 / needed) if demand == "gamma" else (achieved, needed)
-            checks.append(Check(demand, worst.against, kind, *figures, met(worst)))
+            checks.append(
+                Check(demand, _against(worst, simulator.scenario), kind, *figures, met(worst))
+            )
     return tuple(checks)
+
+
+def _against(condition: Condition, scenario: Scenario) -> str:
+    if condition.rival is None:
+        return "stay away" if condition.demand == "pay" else ""
+    together = f"{condition.size:,} together " if condition.size > 1 else ""
+    return together + describe(condition.rival, scenario)
 
 
 def gamma_of(loss: Estimate) -> Estimate | None:

@@ -14,8 +14,8 @@ from reform_games.model.scenario import Scenario
 from reform_games.model.table import LARGEST_NUMBER
 
 DEFAULT_MARGIN = 0.02
-# Unless a price is given, a task's true answer costs the effort of this many reports.
-GOLD_PRICE_IN_REPORTS = 10
+# Unless a price is given, a true answer costs this many times the crowd's effort on one task.
+GOLD_PRICE_IN_TASKS = 5
 SECONDS_AN_HOUR = 3600
 
 
@@ -66,7 +66,7 @@ def stakes(crowd: Crowd) -> list[float]:
 
 def default_gold_price(crowd: Crowd) -> float:
     shares = [ability.share for ability in crowd.abilities.values()]
-    return GOLD_PRICE_IN_REPORTS * float(np.dot(shares, stakes(crowd)))
+    return GOLD_PRICE_IN_TASKS * crowd.agents / crowd.tasks * float(np.dot(shares, stakes(crowd)))
 
 
 def mean_times(crowd: Crowd) -> list[float]:

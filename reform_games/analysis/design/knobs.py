@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from reform_games.engine.deviators import reputation_matters
 from reform_games.errors import InputError, notify, suggest
@@ -13,7 +13,8 @@ from reform_games.model.scenario import Scenario
 KNOBS = ("alpha", "chances", "decay", "memory", "gold_rate")
 CHANCES = (1, 2, 3, 5, 8)
 MEMORIES = (0.5, 0.9, 0.99)
-GOLD_RATES = (0, 0.01, 0.02, 0.05, 0.1, 0.15, 0.2, 0.25, 0.3, 0.35, 0.4, 0.5, 0.6, 0.7, 0.85, 1)
+# With every task checked there would be no use for the crowd.
+GOLD_RATES = (0, 0.01, 0.02, 0.05, 0.1, 0.15, 0.2, 0.25, 0.3, 0.35, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9)
 # A rate means something else to each decay, so rates are picked by the share of a reward that
 # they leave at the median solve time.
 KEPT_BY_DECAY = (1.0, 0.95, 0.8, 0.5, 0.25)
@@ -34,7 +35,8 @@ class Setting(NamedTuple):
         return cls(mechanism.chances, mechanism.decay.rate, mechanism.memory, mechanism.gold_rate)
 
     def changed(self, knob: str, value: float) -> "Setting":
-        return Setting(**self._asdict() | {knob: value})
+        change: dict[str, Any] = {knob: value}
+        return self._replace(**change)
 
     def applied(self, scenario: Scenario, alpha: float | None = None) -> Scenario:
         return scenario.with_settings(

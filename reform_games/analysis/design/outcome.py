@@ -20,6 +20,7 @@ from reform_games.analysis.design.demands import (
     mean_times,
 )
 from reform_games.analysis.design.knobs import ladders
+from reform_games.analysis.design.refits import Refits, refit
 from reform_games.analysis.design.search import Search
 from reform_games.analysis.design.tradeoff import Option, scaled, trade_off
 from reform_games.analysis.frames import frame
@@ -40,7 +41,8 @@ class Design(Result):
 
     Unless the verdict is `confirmed`, those two and the amounts are None. `attempts` are the tests
     on fresh seeds, ending with the design or else the nearest miss. `budget` is the mean reward a
-    report, and `cost` adds the gold checks at `gold_price` a task. `hourly_pay` needs a `wage`.
+    report, and `cost` adds the gold checks at `gold_price` a task. `hourly_pay` needs a `wage`,
+    and `refits` a log.
     """
 
     verdict: Literal["confirmed", "unmet", "undecided"]
@@ -56,6 +58,7 @@ class Design(Result):
     budget: Estimate | None = None
     cost: Estimate | None = None
     hourly_pay: Estimate | None = None
+    refits: Refits | None = None
     options: tuple[Option, ...] = field(default=(), repr=False)
 
     @property
@@ -131,6 +134,7 @@ def design(
         budget=budget,
         cost=scaled(budget, 1, candidate.gold_cost),
         hourly_pay=scaled(budget, reports_an_hour) if wage else None,
+        refits=refit(run, problem, candidate),
         options=trade_off(problem, search, candidate, budget, failed),
     )
 

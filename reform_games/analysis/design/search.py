@@ -18,16 +18,17 @@ class Search:
     def __init__(self, problem: Problem) -> None:
         self._problem, self._own = problem, Setting.of(problem.scenario.mechanism)
         self.tried: dict[Setting, Candidate] = {}
-        start = self._own
+        best = self._own
         for chances in problem.ladders.get("chances", [self._own.chances]):
-            start = self._descend(start.changed("chances", chances)).setting
+            starts = (self.at(each.changed("chances", chances)) for each in (best, self._own))
+            best = self._descend(min(starts, key=self.rank)).setting
 
     def at(self, setting: Setting) -> Candidate:
         if setting not in self.tried:
             self.tried[setting] = self._problem.glance(setting)
         return self.tried[setting]
 
-    def rank(self, candidate: Candidate) -> tuple[float, bool, float]:
+    def rank(self, candidate: Candidate) -> tuple[float, int, float]:
         """Those that meet the demands come first, the strict before the tied, and then by cost."""
         steps = sum(
             min(abs(ladder.index(new) - ladder.index(old)), _STEPS_COUNTED)
@@ -35,7 +36,7 @@ class Search:
             if (ladder := self._problem.ladders.get(knob))
         )
         penalty = 1 + _STEP_PENALTY * steps
-        return candidate.miss * penalty, not candidate.strict, candidate.cost * penalty
+        return candidate.miss * penalty, len(candidate.ties), candidate.cost * penalty
 
     def finalists(self) -> Iterator[Candidate]:
         """Refined candidates that meet the demands, best first.
@@ -59,21 +60,22 @@ class Search:
         chances = candidate.setting.chances
         return not any(c.refined and c.setting.chances == chances for c in self.tried.values())
 
-    def _descend(self, setting: Setting) -> Candidate:
-        best, last = self.at(setting), None
+    def _descend(self, best: Candidate) -> Candidate:
+        last = None
         while best is not last:
             last = best
-            for knob in ("gold_rate", "decay", "memory"):
+            # Gold can make up for a bad decay, at a price, so the decay is mended first.
+            for knob in ("decay", "gold_rate", "memory"):
                 best = min([best, *map(self.at, self._moves(best, knob))], key=self.rank)
         return best
 
     def _moves(self, candidate: Candidate, knob: str) -> list[Setting]:
-        """Every value where a closed form makes that cheap; otherwise those nearby."""
+        """The values nearby, and some further off if those are cheap to try or are needed."""
         setting, ladder = candidate.setting, self._problem.ladders.get(knob)
         ranked = reputation_matters(setting.applied(self._problem.scenario))
         if not ladder or (knob == "memory" and not ranked):
             return []
         at = ladder.index(getattr(setting, knob))
-        far = [*ladder[::_STRIDE], ladder[-1]] if candidate.miss else []
-        values = ladder if candidate.exact else [*ladder[max(at - 1, 0) : at + 2], *far]
+        far = [*ladder[::_STRIDE], ladder[-1]] if candidate.miss or candidate.exact else []
+        values = [*ladder[max(at - 1, 0) : at + 2], *far]
         return [setting.changed(knob, value) for value in values]

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from operator import ge
 
 import numpy as np
 
@@ -17,7 +18,7 @@ from reform_games.model.table import LARGEST_NUMBER
 
 ALPHA_MULTIPLES = (1, 2, 4)
 _MORE_GOLD = 0.2
-_MOST_SAMPLES = 128
+_MOST_SAMPLES = 32
 _SHARES_SAMPLED = (0, 0.05, 0.2, 0.4, 0.6, 0.8, 1)
 _SHARES_EXACT = tuple(np.linspace(0, 1, 41))
 _GUESSING = "random"
@@ -52,12 +53,11 @@ def trade_off(
     for candidate in _contenders(problem, search, winner, failed):
         if not (refined := problem.refine(candidate, _MOST_SAMPLES)).miss:
             options += _options(problem, refined)
-    merits = np.array([_merits(option) for option in options])
-    kept = [
-        option
-        for option, own in zip(options, merits, strict=True)
-        if option.chosen or not ((merits >= own).all(axis=1) & (merits > own).any(axis=1)).any()
-    ]
+    kept: list[Option] = []
+    # In this order, whatever is as good as an option on every count comes before it.
+    for option in sorted(options, key=lambda each: (each.chosen, _merits(each)), reverse=True):
+        if not any(all(map(ge, _merits(other), _merits(option))) for other in kept):
+            kept.append(option)
     return tuple(sorted(kept, key=lambda option: (option.cost.mean, not option.chosen)))
 
 
@@ -108,7 +108,7 @@ def _options(
             cost=scaled(pay, alpha, candidate.gold_cost),
             gamma=gamma_of(scaled(shortfall, -alpha)) if shortfall else None,
             robustness=robustness,
-            strict=candidate.strict,
+            strict=not candidate.ties,
             chosen=bool(confirmed_budget) and alpha == candidate.alpha,
         )
 
