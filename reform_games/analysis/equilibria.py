@@ -101,6 +101,8 @@ def equilibria_of(survey: Survey, thorough: bool = True) -> CrowdEquilibria:
     verdicts += [Resilience("sampling")] * len(undecided)
     game, sets = survey.fit(), confirmed + undecided
     *shares, unresolved = _basins(survey, game, [_corners(each) for each in sets])
+    for corners in confirmed if thorough else ():
+        _sharpen_pay(corners[0], survey.simulator.precision)
     listed = [_described(survey, *each) for each in zip(sets, verdicts, shares, strict=True)]
     return CrowdEquilibria(
         equilibria=tuple(listed[: len(confirmed)]),
@@ -150,6 +152,13 @@ def _widened(share: Proportion, *refits: Proportion) -> Estimate:
     low = share.mean - math.hypot(share.mean - share.low, 2 * error)
     high = share.mean + math.hypot(share.high - share.mean, 2 * error)
     return Estimate(share.mean, math.hypot(share.stderr, error), max(low, 0.0), min(high, 1.0))
+
+
+def _sharpen_pay(candidate: Candidate, precision: float) -> None:
+    """A plain equilibrium is confirmed by fewer samples than its pay needs."""
+    trial, mixture = candidate.trial, candidate.mixture
+    if trial.estimate(trial.reward @ mixture).half_width > precision:
+        trial.sharpen(lambda each: each.reward @ mixture[:, None])
 
 
 def _described(

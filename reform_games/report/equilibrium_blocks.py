@@ -155,4 +155,5 @@ def _tipping(tipping: Tipping) -> str:
         return "none: it pays more from the first worker"
     if share.low == share.high:
         return percent(share.mean)
-    return f"{share.mean:.1%} ({100 * share.low:.1f}-{100 * share.high:.1f})"
+    places = 1 if share.high - share.low > 0.003 else 2
+    return f"{share.mean:.{places}%} ({100 * share.low:.{places}f}-{100 * share.high:.{places}f})"
