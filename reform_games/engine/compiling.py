@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 from llvmlite import ir
 from numba.extending import intrinsic
 
@@ -47,8 +48,8 @@ def inlined(function: _Function) -> _Function:
 
 
 def vectorised(function: _Function) -> _Function:
-    """Compile a reduction whose order does not matter."""
-    return _internal(function, fastmath=True)
+    """Compile a step whose arithmetic may be reordered, and that no exact tie depends on."""
+    return _internal(function, fastmath=True, forceinline=True)
 
 
 def _internal(function: _Function, **options: bool) -> _Function:
@@ -82,4 +83,16 @@ def _call(typing_context: Any, address: Any, arguments: Any) -> Any:
     return numba.float64(address, arguments), generate
 
 
+def _folded_product(typing_context: Any, left: Any, right: Any) -> Any:
+    """The upper half of two words' 128-bit product, exclusive-or its lower half."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        word, wide = ir.IntType(64), ir.IntType(128)
+        product = builder.mul(*(builder.zext(value, wide) for value in values))
+        return builder.trunc(builder.xor(product, builder.lshr(product, wide(64))), word)
+
+    return numba.uint64(numba.uint64, numba.uint64), generate
+
+
+folded_product: Callable[[np.uint64, np.uint64], np.uint64] = intrinsic(_folded_product)
 call: Callable[[int, tuple[Any, ...]], float] = intrinsic(_call)

@@ -5,13 +5,13 @@ import math
 import numpy as np
 
 from reform_games.arrays import Floats, Ints
-from reform_games.engine.compiling import step
+from reform_games.engine.compiling import step, vectorised
 
-# Tails below this cannot be reached by a double-precision uniform draw.
-NEGLIGIBLE = 1e-18
+# A double-precision uniform draw cannot resolve a chance below this.
+NEGLIGIBLE = 1e-16
 
 
-@step
+@vectorised
 def sum_binomials(room: Floats, trials: Ints, chances: Floats) -> tuple[int, int]:
     """The distribution of a sum of independent binomial counts: its lowest count and width.
 
@@ -32,7 +32,7 @@ def sum_binomials(room: Floats, trials: Ints, chances: Floats) -> tuple[int, int
     return low, width
 
 
-@step
+@vectorised
 def _binomial(trials: int, chance: float, out: Floats) -> tuple[int, int]:
     # Counting the rarer outcome keeps the running product from overflowing.
     rare = max(min(chance, 1 - chance), 0.0)

@@ -1,7 +1,7 @@
 """Random draws inside kernels.
 
 A call into NumPy's generator costs more than the rest of a report's step, so kernels carry their
-own stream, seeded from NumPy's: SplitMix64, with Marsaglia and Tsang's ziggurat for normals.
+own stream, seeded from NumPy's: Wang Yi's wyrand, with Marsaglia and Tsang's ziggurat for normals.
 """
 
 import math
@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from reform_games.arrays import Floats
-from reform_games.engine.compiling import inlined, step
+from reform_games.engine.compiling import folded_product, inlined, step
 
 Stream = NDArray[np.uint64]
 
@@ -29,16 +29,20 @@ def stream_from(rng: np.random.Generator) -> Stream:
 
 @inlined
 def _bits(stream: Stream) -> np.uint64:
-    mixed: np.uint64 = stream[0] + np.uint64(0x9E3779B97F4A7C15)
-    stream[0] = mixed
-    mixed = (mixed ^ (mixed >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
-    mixed = (mixed ^ (mixed >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    return mixed ^ (mixed >> np.uint64(31))
+    state: np.uint64 = stream[0] + np.uint64(0xA0761D6478BD642F)
+    stream[0] = state
+    return folded_product(state, state ^ np.uint64(0xE7037ED1A0B428DB))
 
 
 @inlined
 def uniform(stream: Stream) -> float:
     return float(np.int64(_bits(stream) >> np.uint64(11)) * 2.0**-53)
+
+
+@inlined
+def below(count: int, stream: Stream) -> int:
+    """A whole number from 0 up to `count`, which is below 2**24."""
+    return int(np.int64((_bits(stream) >> np.uint64(24)) * np.uint64(count) >> np.uint64(40)))
 
 
 def _ziggurat_edges() -> Floats:

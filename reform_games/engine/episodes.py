@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from reform_games.arrays import Floats, Ints
-from reform_games.engine.compiling import kernel, step
+from reform_games.engine.compiling import kernel, vectorised
 from reform_games.engine.draws import Stream, stream_from
 from reform_games.engine.frequency import Tally, draw_matches, empty_tally
 from reform_games.engine.pairing import pay_reports
@@ -120,7 +120,7 @@ def _play(
             _add_up(totals[episode, index], counts, earned, stage.playing, roles.cost)
 
 
-@step
+@vectorised
 def _add_up(totals: Floats, counts: Ints, earned: Floats, playing: Ints, cost: Floats) -> None:
     first = 0
     for group in range(len(counts)):

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from reform_games.arrays import Floats, Ints
-from reform_games.engine.compiling import step
+from reform_games.engine.compiling import step, vectorised
 from reform_games.engine.counts import sum_binomials
 from reform_games.engine.draws import Stream, choose, uniform
 from reform_games.engine.reports import Reports
@@ -134,7 +134,7 @@ def _all_samples(tally: Tally, count: Ints, skipped: int) -> tuple[int, int]:
     return low, width
 
 
-@step
+@vectorised
 def _leave_out(out: Floats, cumulative: Floats, width: int, chance: float) -> int:
     """Take one trial out of a cumulative distribution; returns the shift of its lowest count.
 

@@ -3,10 +3,10 @@
 import numpy as np
 
 from reform_games.arrays import Floats, Ints
-from reform_games.engine.compiling import step
+from reform_games.engine.compiling import inlined, step
 from reform_games.engine.draws import Stream
-from reform_games.engine.reports import NO_CHECK, NO_PEER, Reports, draw_peer
-from reform_games.engine.terms import Terms, decay_factor, rule_pay
+from reform_games.engine.reports import NO_CHECK, NO_PEER, Reports, draw_peer, draw_peers
+from reform_games.engine.terms import INLINE, Terms, decay_factor, rule_pay
 
 
 @step
@@ -14,44 +14,53 @@ def pay_reports(
     reports: Reports, standings: Floats, terms: Terms, waiting: Ints, stream: Stream
 ) -> None:
     """Draw each report's pairings, and fill in `reward`. `waiting` is working space, by slot."""
-    answer, versus, matches, reward = (
-        reports.answer,
-        reports.versus,
-        reports.matches,
-        reports.reward,
-    )
-    slots, tasks, worth = reports.start[-1], len(reports.check), terms.alpha / terms.peers
+    slots, reward, worth = reports.start[-1], reports.reward, terms.alpha / terms.peers
     for slot in range(slots):
         reward[slot] = 0.0
     for _ in range(terms.peers):
         _pair(reports, standings, terms.chances, waiting, stream)
+        # Compiled apart, the loop without a call vectorises.
+        if terms.rule == INLINE:
+            _add_pay(reports, INLINE, terms.public, worth)
+        else:
+            _add_pay(reports, terms.rule, terms.public, worth)
+    if terms.decay != INLINE or terms.rate:
         for slot in range(slots):
-            if versus[slot] != NO_PEER:
-                own, public = answer[slot], terms.public[np.uint64(answer[slot])]
-                reward[slot] += rule_pay(
-                    terms.rule, own, versus[slot], matches[slot], tasks, public
-                )
-    for slot in range(slots):
-        decay = decay_factor(terms.decay, reports.time[slot], terms.rate, terms.deadline)
-        reward[slot] *= worth * decay
+            reward[slot] *= decay_factor(
+                terms.decay, reports.time[slot], terms.rate, terms.deadline
+            )
+
+
+@inlined
+def _add_pay(reports: Reports, rule: int, public: Floats, worth: float) -> None:
+    for index in range(reports.start[-1]):
+        slot = np.uint64(index)
+        own, versus, matches = reports.answer[slot], reports.versus[slot], reports.matches[slot]
+        peer = max(versus, 0)
+        pay = rule_pay(rule, own, peer, matches, len(reports.check), public[np.uint64(own)])
+        reports.reward[slot] += worth * pay if versus != NO_PEER else 0.0
 
 
 @step
 def _pair(reports: Reports, standings: Floats, chances: int, waiting: Ints, stream: Stream) -> None:
     """Pair each report until a match, a peer of no lower standing, or the last chance."""
-    agent, count = reports.agent, reports.start[-1]
-    for index in range(count):
-        waiting[index] = index
-    while count and chances:
-        for index in range(count):
-            draw_peer(reports, waiting[index], stream)
-        paired, count, chances = count, 0, chances - 1
-        for index in range(paired if chances else 0):
-            slot = np.uint64(waiting[index])
-            peer = agent[np.uint64(reports.peer[slot])]
-            outranks = standings[np.uint64(agent[slot])] > standings[np.uint64(peer)]
-            waiting[np.uint64(count)] = slot
+    agent, start, count = reports.agent, reports.start, 0
+    draw_peers(reports, stream)
+    for index in range(start[-1] if chances > 1 else 0):
+        waiting[np.uint64(count)] = index
+        count += reports.answer[np.uint64(index)] != reports.versus[np.uint64(index)]
+    for _ in range(chances - 1):
+        mismatched, count = count, 0
+        for index in range(mismatched):
+            slot = waiting[index]
+            waiting[count] = slot
+            outranks = standings[agent[slot]] > standings[agent[reports.peer[slot]]]
             count += outranks & (reports.answer[slot] != reports.versus[slot])
+        if count == 0:
+            return
+        for slot in waiting[:count]:
+            task = reports.task[slot]
+            draw_peer(reports, slot, start[task], start[task + 1], stream)
 
 
 @step

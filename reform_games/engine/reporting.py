@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from reform_games.arrays import Floats, Ints
-from reform_games.engine.compiling import inlined, step
-from reform_games.engine.draws import Stream, choose, normal, uniform
+from reform_games.engine.compiling import inlined, step, vectorised
+from reform_games.engine.draws import Stream, below, choose, normal, uniform
 from reform_games.engine.reports import NO_CHECK, Reports
 from reform_games.engine.roles import NEVER, RANDOM_REPORT, Roles, World
 
@@ -67,7 +67,7 @@ def deal_tasks(stage: Stage, check: Ints, world: World, stream: Stream) -> None:
     """Shuffle the agents, and draw what lies behind each task."""
     seating, states = stage.seating, len(world.truth)
     for seat in range(1, len(seating)):
-        here, there = np.uint64(seat), np.uint64(int(uniform(stream) * (seat + 1)))
+        here, there = np.uint64(seat), np.uint64(below(seat + 1, stream))
         seating[here], seating[there] = seating[there], seating[here]
     for task in range(len(check)):
         state = stage.state[task] = choose(world.prior, 0, states, uniform(stream))
@@ -86,7 +86,7 @@ def report_time(median: float, luck: float, min_time: float, delay: float) -> fl
     return max(median * luck, min_time) + delay
 
 
-@inlined
+@vectorised
 def exponential(power: float) -> float:
     """Taylor's series and eight squarings. Unlike the C library's `exp`, it vectorises.
 
@@ -100,6 +100,12 @@ def exponential(power: float) -> float:
     return value
 
 
+@vectorised
+def _exponentiate(powers: Floats) -> None:
+    for index in range(len(powers)):
+        powers[index] = exponential(powers[index])
+
+
 @step
 def _draw_times(time: Floats, stage: Stage, roles: Roles, min_time: float, stream: Stream) -> None:
     """By seat."""
@@ -107,8 +113,7 @@ def _draw_times(time: Floats, stage: Stage, roles: Roles, min_time: float, strea
         role = np.uint64(stage.playing[np.uint64(stage.seating[seat])])
         stage.seated[seat] = role
         time[seat] = roles.sigma[role] * normal(stream) if roles.sigma[role] else 0.0
-    for seat in range(len(stage.seating)):
-        time[seat] = exponential(time[seat])
+    _exponentiate(time)
     for seat in range(len(stage.seating)):
         role = np.uint64(stage.seated[seat])
         time[seat] = report_time(roles.median[role], time[seat], min_time, roles.delay[role])

@@ -6,7 +6,7 @@ import numpy as np
 
 from reform_games.arrays import Floats, Ints
 from reform_games.engine.compiling import inlined, step
-from reform_games.engine.draws import Stream, uniform
+from reform_games.engine.draws import Stream, below
 
 NO_CHECK = -1
 NO_TASK = -1
@@ -50,26 +50,34 @@ def empty_reports(tasks: int, slots: int) -> Reports:
     )
 
 
+@step
+def draw_peers(reports: Reports, stream: Stream) -> None:
+    """Fill in every `peer` and `versus`. With no peer to draw, `peer` is the report's own slot."""
+    for task in range(len(reports.check)):
+        first, stop, check = reports.start[task], reports.start[task + 1], reports.check[task]
+        if check == NO_CHECK and stop - first > 1:
+            for slot in range(first, stop):
+                draw_peer(reports, slot, first, stop, stream)
+        else:
+            for slot in range(first, stop):
+                reports.peer[slot] = slot
+                reports.versus[slot] = NO_PEER if check == NO_CHECK else check
+
+
 @inlined
-def draw_peer(reports: Reports, index: int, stream: Stream) -> None:
-    """Fill in one report's `peer` and `versus`. With no peer to draw, `peer` is its own slot."""
-    slot = np.uint64(index)
-    task = reports.task[slot]
-    first, check = reports.start[np.uint64(task)], reports.check[np.uint64(task)]
-    peers = reports.start[np.uint64(task + 1)] - first - 1
-    if check != NO_CHECK or peers == 0:
-        reports.peer[slot], reports.versus[slot] = index, NO_PEER if check == NO_CHECK else check
-    else:
-        peer = first + int(uniform(stream) * peers)
-        peer += peer >= index
-        reports.peer[slot], reports.versus[slot] = peer, reports.answer[np.uint64(peer)]
+def draw_peer(reports: Reports, slot: int, first: int, stop: int, stream: Stream) -> None:
+    """Draw one of the other slots from `first` to `stop`."""
+    peer = first + below(stop - first - 1, stream)
+    peer += peer >= slot
+    reports.peer[np.uint64(slot)] = peer
+    reports.versus[np.uint64(slot)] = reports.answer[np.uint64(peer)]
 
 
 @step
 def by_agent(out: Floats, by_slot: Floats, reports: Reports) -> None:
     """Spread the reports' values over all agents: a late one gets 0."""
     agent = reports.agent
-    for index in range(len(out)):
+    for index in range(len(out) if reports.start[-1] < len(out) else 0):
         out[index] = 0.0
     for slot in range(reports.start[-1]):
         out[np.uint64(agent[slot])] = by_slot[slot]

@@ -7,8 +7,8 @@ import numpy as np
 from reform_games.arrays import Floats
 from reform_games.engine.compiling import inlined, step, vectorised
 from reform_games.engine.draws import Stream
-from reform_games.engine.reports import NO_PEER, Reports, draw_peer
-from reform_games.engine.terms import Terms, round_score
+from reform_games.engine.reports import NO_PEER, Reports, draw_peers
+from reform_games.engine.terms import INLINE, Terms, round_score
 from reform_games.errors import InputError
 
 
@@ -25,16 +25,30 @@ def standing_at(reputation: float) -> float:
 @step
 def score_reports(reports: Reports, terms: Terms, stream: Stream) -> None:
     """Compare each report with a peer of its own, and fill in `score`."""
+    draw_peers(reports, stream)
+    # Compiled apart, the loop without a call vectorises.
+    if terms.reputation == INLINE:
+        _fill_scores(reports, INLINE)
+    else:
+        _fill_scores(reports, terms.reputation)
+        _check_scores(reports)
+
+
+@inlined
+def _fill_scores(reports: Reports, model: int) -> None:
     answer, versus, matches, time = reports.answer, reports.versus, reports.matches, reports.time
-    score, tasks, total = reports.score, len(reports.check), 0.0
-    for slot in range(reports.start[-1]):
-        draw_peer(reports, slot, stream)
-    for slot in range(reports.start[-1]):
+    for index in range(reports.start[-1]):
+        slot = np.uint64(index)
         match = answer[slot] == versus[slot]
-        value = round_score(terms.reputation, match, matches[slot], tasks, time[slot])
-        score[slot] = value if versus[slot] != NO_PEER else 0.0
+        score = round_score(model, match, matches[slot], len(reports.check), time[slot])
+        reports.score[slot] = score if versus[slot] != NO_PEER else 0.0
+
+
+@step
+def _check_scores(reports: Reports) -> None:
+    total = 0.0
     for slot in range(reports.start[-1]):
-        total += score[slot]
+        total += reports.score[slot]
     if not math.isfinite(total):
         raise InputError("the reputation model gave a score that is not finite; mend the plug-in")
 

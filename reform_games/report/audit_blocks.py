@@ -14,9 +14,11 @@ from reform_games.report.coalition_plots import coalition_plot, joint_plot
 from reform_games.report.equilibrium_blocks import equilibrium_blocks
 from reform_games.report.fairness_blocks import fairness_blocks
 from reform_games.report.payoff_blocks import crowd_table
-from reform_games.report.plots import MAX_PANELS, plot
+from reform_games.report.plots import plot
 from reform_games.report.verdict_blocks import TONES, remedy_blocks, verdict_blocks
 from reform_games.report.words import interval, number
+
+_MOST_INVADERS = 8
 
 
 def audit_blocks(audit: Audit) -> Iterator[Block]:
@@ -124,7 +126,7 @@ def _dynamics(search: CrowdEquilibria) -> Iterator[Block]:
     names = list(search.game.strategies)
     if len(names) > 1:
         yield Picture(
-            partial(plot, search, "invasion", strategies=names[: MAX_PANELS + 1]),
+            partial(plot, search, "invasion", strategies=names[: _MOST_INVADERS + 1]),
             "What honest work and a rival strategy net as the rival takes over the crowd.",
         )
     if len(names) > 2:

@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from reform_games.engine.draws import generator, normal, stream_from, uniform
+from reform_games.engine.draws import below, generator, normal, stream_from, uniform
 from reform_games.engine.reporting import exponential
 
 
@@ -27,3 +27,14 @@ def test_the_vectorised_exponential_is_exact_to_rounding():
     powers = np.linspace(-60, 60, 1001)
     assert exponential.py_func(powers) == pytest.approx(np.exp(powers), rel=1e-12)
     assert exponential.py_func(0.0) == 1
+
+
+def test_successive_whole_numbers_are_even_and_independent():
+    @numba.njit
+    def count_triples(counts, stream):
+        for _ in range(2_000_000):
+            counts[below(7, stream), below(14, stream), below(15, stream)] += 1
+
+    counts = np.zeros((7, 14, 15))
+    count_triples(counts, stream_from(generator(0)))
+    assert stats.chisquare(counts.ravel()).pvalue > 1e-4

@@ -1,0 +1,60 @@
+"""The kernel against NumPy's random draws, against plain Python, and on more threads."""
+
+import time
+
+import numpy as np
+
+import reform_games as rg
+from studies.benchmarks.measure import Rows, best_time
+from tests.plain_round import PlainGame
+
+
+def run(quick: bool = False) -> Rows:
+    scenario = rg.load_scenario("paper", {"crowd.rounds": 5} if quick else {})
+    episodes, episode_reports = 2 if quick else 40, scenario.crowd.agents * scenario.crowd.rounds
+    doubles, generator = np.empty(100_000), np.random.default_rng(0)
+
+    def simulate(jobs: int) -> None:
+        rg.simulate(scenario, episodes=episodes, jobs=jobs)
+
+    def draw() -> None:
+        for _ in range(episodes):
+            generator.random(out=doubles)
+
+    # Taken in turns, so that a busy moment on the machine falls on all three.
+    works = draw, lambda: simulate(1), lambda: simulate(2)
+    turns = [[best_time(work, 1) for work in works] for _ in range(1 if quick else 7)]
+    drawing, one_thread, two_threads = np.median(turns, axis=0)
+    report, double = one_thread / (episodes * episode_reports), drawing / (episodes * len(doubles))
+
+    short = scenario.with_settings({"crowd.rounds": 1 if quick else 10})
+    names = ["trustworthy"] * short.crowd.agents
+    plain = (
+        best_time(lambda: PlainGame(short, 0).episode(names), 2) / len(names) / short.crowd.rounds
+    )
+    return [
+        ("A report, on one core", f"{report * 1e9:.0f} ns: {report / double:.1f} NumPy draws"),
+        ("Against plain Python", f"{plain / report:,.0f} times as fast"),
+        ("Two threads against one", f"{one_thread / two_threads:.2f} times as fast"),
+        *_to_precision(scenario, 16 if quick else 200, 1 if quick else 3),
+    ]
+
+
+def _to_precision(scenario: rg.Scenario, pilot: int, repeats: int) -> Rows:
+    """A literal lone deviator's variance and cost, cell by cell, give the time that it needs."""
+    agents, target = scenario.crowd.agents, 0.01 * scenario.mechanism.alpha
+    literal = 0.0
+    for crowd in scenario.select():
+        for strategy in scenario.select():
+            profile = {crowd: agents} if crowd == strategy else {crowd: agents - 1, strategy: 1}
+            start = time.perf_counter()
+            reward = rg.simulate(scenario, profile, episodes=pilot).strategies[strategy].reward
+            needed = (1.96 * reward.stderr / target) ** 2
+            literal += (time.perf_counter() - start) * needed
+    ours = best_time(lambda: rg.payoffs(scenario), repeats)
+    return [
+        (
+            "The 5 by 5 deviation table, to the default precision",
+            f"{ours:.2f} s: {literal / ours:.0f} times as fast as literal lone deviators",
+        )
+    ]
