@@ -1,8 +1,9 @@
 """A sweep, in words and maps."""
 
 from collections import Counter
-from collections.abc import Iterator
-from itertools import product
+from collections.abc import Iterator, Sequence
+from itertools import groupby, product
+from operator import itemgetter
 
 from reform_games.analysis.sweep.result import Sweep
 from reform_games.report.blocks import Block, Paragraph, Table
@@ -51,19 +52,24 @@ def _map_table(chart: VerdictMap) -> Table:
     key = (f"{SIGNS[name]} {name} ({counts[name]:,})" for name in chart.verdicts if counts[name])
     note = "   ".join(key)
     signs = [[SIGNS.get(verdict or "", ".") for verdict in row] for row in chart.cells]
-    header, across = list(chart.columns), chart.column_key
+    header, labelled = chart.columns, len(chart.row_keys)
     if sum(len(name) + 2 for name in header) > _WIDTH:
-        # Too many to label: a sign for each value, in strips that wrap.
-        across += f" from {header[0]} to {header[-1]}, a sign for each of {len(header):,} values"
-        starts = range(0, len(header), 10)
-        header = [""]
-        signs = [[" ".join("".join(row[start : start + 10]) for start in starts)] for row in signs]
+        signs = [[_stretches(row, chart.columns)] for row in signs]
+        header, labelled = ["verdict: values"], labelled + 1
     rows = [[*place, *row] for place, row in zip(chart.rows, signs, strict=True)]
     if len(rows) > _ROWS_SHOWN:
         note += f"   Only the first {_ROWS_SHOWN} of {len(rows):,} rows; --out writes them all."
-    labelled = len(chart.row_keys) + (header == [""])
-    title = f"{chart.title} Across: {across}"
+    title = f"{chart.title} Across: {chart.column_key}"
     return Table(title, [*chart.row_keys, *header], rows[:_ROWS_SHOWN], note, labelled)
+
+
+def _stretches(signs: Sequence[str], values: Sequence[str]) -> str:
+    """A row that is too wide for a column a value: `+: 0 to 2.5   x: 3 to 4`."""
+    parts = []
+    for sign, stretch in groupby(zip(signs, values, strict=True), key=itemgetter(0)):
+        first, *rest = (value for _, value in stretch)
+        parts.append(f"{sign}: {first} to {rest[-1]}" if rest else f"{sign}: {first}")
+    return "   ".join(parts)
 
 
 def _keeping(result: Sweep) -> str:

@@ -16,7 +16,7 @@ from tests.support import cli, cli_json, tiny
 
 EXACT = "sweep", "tiny.toml", "--set", "mechanism.chances=1"
 SAMPLED = (
-    *("sweep", "tiny.toml", "--grid", "mechanism.alpha=2:9:8", "--strategies", "random"),
+    *("sweep", "tiny.toml", "--grid", "mechanism.alpha=2:9:8", "--strategies", "delayed"),
     *("--precision", "1", "--budget", "16", "--plugin", "plugin.py"),
     *("--set", "mechanism.decay.kind=stepped"),
 )

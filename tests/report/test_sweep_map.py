@@ -17,10 +17,10 @@ def made_up():
     real = rg.sweep(tiny(), {"mechanism.chances": [1]})
     (point,) = real.points
 
-    def made_up(grid):
+    def made_up(grid, verdicts=NIC_VERDICTS):
         points = [
             replace(point, settings=settings, nic=replace(point.nic, verdict=verdict))
-            for settings, verdict in zip(points_of(grid), cycle(NIC_VERDICTS))
+            for settings, verdict in zip(points_of(grid), cycle(verdicts))
         ]
         return replace(real, grid=grid, points=tuple(points))
 
@@ -34,8 +34,9 @@ def test_the_last_key_runs_across(made_up):
 
 
 def test_a_large_map_is_compact_and_says_what_it_leaves_out(made_up):
-    nic, *_ = sweep_blocks(made_up({"a": range(70), "b": range(40)}))
-    assert nic.rows[0][1].replace(" ", "") == "+=?x" * 10
+    verdicts = ["strict"] * 25 + ["undecided"] + ["violated"] * 14
+    nic, *_ = sweep_blocks(made_up({"a": range(70), "b": range(40)}, verdicts))
+    assert nic.rows[1] == ["1", "+: 0 to 24   ?: 25   x: 26 to 39"]
     assert "first 60 of 70 rows" in nic.note
 
 

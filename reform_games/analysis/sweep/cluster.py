@@ -1,5 +1,6 @@
 """Measuring points on the workers of a Dask cluster."""
 
+import logging
 from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import CancelledError, Future
 from contextlib import contextmanager, suppress
@@ -42,8 +43,16 @@ def connected(address: str | None, client: Any) -> Iterator[Any]:
             f"no Dask scheduler answers at {address} ({str(error) or 'timed out'}); start one with "
             "`dask scheduler`, and give the address that it prints, such as tcp://127.0.0.1:8786"
         ) from None
-    with client:
+    try:
         yield client
+    finally:
+        # Closing a client that has lost its scheduler logs a traceback, which explains nothing.
+        logger = logging.getLogger("distributed.client")
+        was_disabled, logger.disabled = logger.disabled, True
+        try:
+            client.close()
+        finally:
+            logger.disabled = was_disabled
 
 
 def check_cluster(address: object, client: Any) -> None:

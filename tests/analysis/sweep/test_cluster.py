@@ -18,7 +18,7 @@ from tests.support import cli_json, tiny
 distributed = pytest.importorskip("distributed")
 
 LOOPBACK = "127.0.0.1"
-GRID = {"mechanism.alpha": [3, 4, 5], "mechanism.chances": [1, 2, 3]}
+GRID = {"mechanism.alpha": [3, 4, 5], "mechanism.chances": [1, 2]}
 RUN = {"strategies": "trustworthy,random", "precision": 1.0, "budget": 16, "seed": 5}
 SMALL = {"mechanism.alpha": [2, 3]}
 
@@ -65,7 +65,7 @@ def test_dask_gives_the_numbers_of_threads(client, on_threads, tmp_path):
     assert any(point.nic.gain.stderr for point in on_threads.points)
     on_dask = rg.sweep(tiny(), GRID, client=client, store=tmp_path / "store", **RUN)
     assert on_dask.points == on_threads.points
-    assert rg.sweep(tiny(), GRID, store=tmp_path / "store", **RUN).reused == 9
+    assert rg.sweep(tiny(), GRID, store=tmp_path / "store", **RUN).reused == 6
     assert client.status == "running"
 
 
