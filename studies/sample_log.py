@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 PATH = Path(__file__).parent.parent / "reform_games" / "data" / "sample.csv"
-ANSWERS, SHARES = ("nothing", "deer", "fox"), (0.5, 0.3, 0.2)
+ANSWERS, SHARES = ("empty", "deer", "fox"), (0.5, 0.3, 0.2)
 WORKERS, PHOTOS_A_ROUND, ROUNDS = 50, 10, 30
 GUESSERS, CLICKERS = ("w07", "w23", "w41"), ("w12", "w36")
 BLURRED_SHARE, BLURRED_ERROR, GOLD_SHARE = 0.15, 0.3, 0.1

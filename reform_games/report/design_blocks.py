@@ -8,7 +8,7 @@ from reform_games.analysis.design.confirmation import Attempt, Check
 from reform_games.analysis.design.demands import GOLD_PRICE_IN_TASKS, mean_times
 from reform_games.analysis.design.knobs import KNOBS, Setting
 from reform_games.analysis.design.refits import Refits
-from reform_games.analysis.design.tradeoff import Option
+from reform_games.analysis.design.tradeoff import CLEARLY_CHEAPER, Option
 from reform_games.model.estimate import Estimate
 from reform_games.model.mechanism import Mechanism
 from reform_games.model.strategy import SHARED_SIGNAL
@@ -76,7 +76,7 @@ def _success(design: Design) -> Iterator[Block]:
             "A tie:",
             "unsure",
         )
-    elif not cheapest.strict and cheapest.cost.mean < 0.99 * chosen.cost.mean:
+    elif not cheapest.strict and cheapest.cost.mean < CLEARLY_CHEAPER * chosen.cost.mean:
         yield Paragraph(
             "was preferred. One in which delay merely ties would cost "
             f"{percent(1 - cheapest.cost.mean / chosen.cost.mean)} less: the first option below.",

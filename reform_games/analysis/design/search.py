@@ -10,6 +10,8 @@ from reform_games.engine.deviators import reputation_matters
 _STEP_PENALTY, _STEPS_COUNTED = 0.002, 3
 _STRIDE = 3
 _MOST_REFINED = 8
+# Roughly the samples' worth of work for each number of chances, and the factor for coalitions.
+_SAMPLES_A_SEARCH, _COALITION_FACTOR = 200, 5
 
 
 class Search:
@@ -18,6 +20,7 @@ class Search:
     def __init__(self, problem: Problem) -> None:
         self._problem, self._own = problem, Setting.of(problem.scenario.mechanism)
         self.tried: dict[Setting, Candidate] = {}
+        _warn_if_long(problem)
         best = self._own
         for chances in problem.ladders.get("chances", [self._own.chances]):
             starts = (self.at(each.changed("chances", chances)) for each in (best, self._own))
@@ -79,3 +82,10 @@ class Search:
         far = [*ladder[::_STRIDE], ladder[-1]] if candidate.miss or candidate.exact else []
         values = [*ladder[max(at - 1, 0) : at + 2], *far]
         return [setting.changed(knob, value) for value in values]
+
+
+def _warn_if_long(problem: Problem) -> None:
+    searches = len(problem.ladders.get("chances", ())) or 1
+    factor = _COALITION_FACTOR if problem.demands.coalitions else 1
+    simulator = problem.simulator
+    simulator.warn_if_long(simulator.sample_reports * _SAMPLES_A_SEARCH * searches * factor)

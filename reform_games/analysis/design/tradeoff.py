@@ -17,6 +17,7 @@ from reform_games.model.estimate import Estimate, student_quantile
 from reform_games.model.table import LARGEST_NUMBER
 
 ALPHA_MULTIPLES = (1, 2, 4)
+CLEARLY_CHEAPER = 0.99
 _MORE_GOLD = 0.2
 _MOST_SAMPLES = 32
 _SHARES_SAMPLED = (0, 0.05, 0.2, 0.4, 0.6, 0.8, 1)
@@ -79,7 +80,8 @@ def _contenders(
     ranked = [each for each in ranked if not each.miss and each.setting not in failed]
     leaders = {each.setting.chances: each for each in [*reversed(ranked), winner]}
     contenders = list(leaders.values())
-    if (cheapest := min(ranked, key=lambda each: each.cost)).cost < 0.99 * winner.cost:
+    cheapest = min([winner, *ranked], key=lambda each: each.cost)
+    if cheapest.cost < CLEARLY_CHEAPER * winner.cost:
         contenders.append(cheapest)
     more = winner.setting.gold_rate + _MORE_GOLD - 1e-9
     if rates := [rate for rate in problem.ladders.get("gold_rate", ()) if rate >= more]:

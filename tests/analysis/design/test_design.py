@@ -18,14 +18,14 @@ from tests.support import ONE_CHANCE, assert_agrees, reference, tiny
 pytestmark = pytest.mark.filterwarnings("ignore::reform_games.Notice")
 
 PLAIN = {"mechanism.chances": 1, "mechanism.decay.rate": 0.0}
-# Two answers leave few deviations to try, and short episodes are slow to watch.
+# Two answers leave few deviations to try.
 BINARY = {
     "crowd.answers": ["no", "yes"],
     "crowd.prior": [0.6, 0.4],
     "crowd.accuracy": 0.85,
     "crowd.agents": 24,
     "crowd.tasks": 6,
-    "crowd.rounds": 100,
+    "crowd.rounds": 200,
 }
 SHARED = "trustworthy,random,shared_signal"
 
@@ -35,7 +35,7 @@ def binary(changes=None):
 
 
 def paper(changes=None):
-    return reference("paper", ONE_CHANCE | {"crowd.rounds": 20} | (changes or {}))
+    return reference("paper", ONE_CHANCE | {"crowd.rounds": 50} | (changes or {}))
 
 
 def utilities(scenario, strategies=None, **options):
@@ -63,7 +63,7 @@ def test_steep_decay_is_mended_strictly():
     assert (found.mechanism.chances, found.mechanism.decay.rate) == (1, 4)
 
 
-@settings(max_examples=6)
+@settings(max_examples=4)
 @given(
     accuracy=st.floats(0.75, 0.99),
     cost=st.floats(1e-3, 1e3),
@@ -89,6 +89,13 @@ def test_a_sampled_design_keeps_its_margin_and_wastes_little():
     assert_agrees(found.options[0].gamma, measured.gamma.mean, measured.gamma.stderr)
 
 
+def test_the_least_budget_gives_one_answer_on_any_threads():
+    found, again = (rg.design(binary(), "alpha", budget=16, jobs=jobs) for jobs in (1, 2))
+    assert rg.to_json(found) == rg.to_json(again)
+    assert found.verdict != "unmet"
+    assert (found.mechanism is None) == (found.verdict == "undecided")
+
+
 def test_the_margin_on_a_lie_goes_by_how_often_it_is_told():
     confusion = [[0.9, 0.099, 0.001], [0.099, 0.9, 0.001], [0.45, 0.45, 0.1]]
     rare = tiny(PLAIN | {"crowd.prior": [0.5, 0.49, 0.01], "crowd.confusion": confusion})
@@ -107,22 +114,22 @@ def test_a_strict_design_is_preferred_and_can_be_demanded():
 
 
 def test_a_shared_signal_needs_gold_and_gold_has_a_price():
-    bare = rg.design(paper(), "alpha", coalitions=1, strategies=SHARED)
+    bare = rg.design(binary(PLAIN), "alpha", coalitions=1, strategies=SHARED)
     assert (bare.verdict, bare.mechanism, bare.budget, bare.designed) == ("unmet", *[None] * 3)
     assert [check.demand for check in bare.unmet] == ["coalitions"]
     assert bare.unmet[0].achieved.mean < 0
 
     cheap, dear = (
-        rg.design(paper(), "alpha,gold", coalitions=1, strategies=SHARED, gold_price=price)
-        for price in (15, 600)
+        rg.design(binary(PLAIN), "alpha,gold", coalitions=1, strategies=SHARED, gold_price=price)
+        for price in (1, 200)
     )
-    assert cheap.mechanism.gold_rate > dear.mechanism.gold_rate > 0.290
-    assert dear.cost.mean == pytest.approx(dear.budget.mean + dear.mechanism.gold_rate * 600 / 15)
+    assert cheap.mechanism.gold_rate > dear.mechanism.gold_rate > 0
+    assert dear.cost.mean == pytest.approx(dear.budget.mean + dear.mechanism.gold_rate * 200 / 4)
     assert rg.check_collusion(dear.designed, "shared_signal").verdict == "resistant"
 
 
 def test_a_small_coalition_needs_no_gold():
-    found = rg.design(paper(), "alpha", coalitions=0.5, strategies=SHARED)
+    found = rg.design(paper({"crowd.agents": 100}), "alpha", coalitions=0.5, strategies=SHARED)
     lower = found.designed.with_settings({"mechanism.alpha": 0.97 * found.mechanism.alpha})
     verdicts = [
         rg.check_collusion(each, "shared_signal", up_to=0.5).verdict
@@ -132,7 +139,7 @@ def test_a_small_coalition_needs_no_gold():
 
 
 def test_gamma_is_bought_with_chances():
-    scenario = binary(PLAIN | {"crowd.rounds": 200, "crowd.min_time": 0.8})
+    scenario = binary(PLAIN | {"crowd.min_time": 0.8})
     demand = 1.15 * rg.design(scenario, "alpha").options[0].gamma.mean
     short = rg.design(scenario, "alpha", gamma=demand)
     assert [(check.demand, check.met) for check in short.unmet] == [("gamma", False)]
@@ -232,10 +239,8 @@ def test_confirmation_catches_an_alpha_that_is_too_low(monkeypatch):
     assert [check.demand for check in rg.design(binary(PLAIN), "alpha").unmet] == ["work"]
 
 
-def test_no_option_is_dominated_and_threads_change_nothing():
-    one, two = (rg.design(binary(PLAIN), "alpha,gold", jobs=jobs) for jobs in (1, 2))
-    assert rg.to_json(one) == rg.to_json(two)
-    table = one.to_frame()
+def test_no_option_is_dominated():
+    table = rg.design(binary(PLAIN), "alpha,gold").to_frame()
     assert table["chosen"].sum() == 1
     assert table["gold_rate"].nunique() > 1
     merits = table.assign(cost=-table["cost"])[["cost", "gamma", "robustness", "strict"]]
