@@ -7,6 +7,7 @@ callbacks, and waits at exit for every running kernel. A watchdog sets a limit t
 import os
 import signal
 import socket
+import sys
 import threading
 import time
 from collections.abc import Iterator
@@ -29,6 +30,8 @@ def prompt_interrupts() -> Iterator[None]:
     def interrupt(*_: object) -> None:
         nonlocal heard
         heard = True
+        # A callback that loses the exception would print its traceback.
+        sys.unraisablehook = lambda lost: None
         raise KeyboardInterrupt
 
     reader, writer = socket.socketpair()

@@ -43,7 +43,8 @@ def running(
         tell(f"error: {error}")
         raise typer.Exit(BAD_INPUT) from None
     except KeyboardInterrupt:
-        tell("interrupted")
+        # `tell` imports NumPy, whose import may be the very thing that was cut short.
+        print("interrupted", file=sys.stderr)
         raise typer.Exit(INTERRUPTED) from None
 
 
@@ -56,17 +57,14 @@ def tell(message: str) -> None:
 
 def output(result: _Result, as_json: bool, blocks: Callable[[_Result], Iterable["Block"]]) -> None:
     """Print a result, and then how its scenario was fitted if it came from a log."""
-    from reform_games.report.blocks import Heading
-    from reform_games.report.calibration_blocks import fit_blocks
+    from reform_games.report.calibration_blocks import fit_section
     from reform_games.report.json_document import to_json
     from reform_games.report.terminal import show
 
     if as_json:
         print(to_json(result))
-    elif calibration := getattr(result, "calibration", None):
-        show([*blocks(result), Heading("The scenario fitted to the log"), *fit_blocks(calibration)])
     else:
-        show(blocks(result))
+        show([*blocks(result), *fit_section(getattr(result, "calibration", None))])
 
 
 def _check_paths(reads: list[PathLike], writes: list[PathLike]) -> None:
