@@ -123,16 +123,16 @@ def _failure(design: Design) -> Iterator[Block]:
     if undecided:
         mends.append("a larger --budget")
     if fixed := [knob for knob in KNOBS if knob not in design.varied and _may_help(design, knob)]:
-        mends.append(f"letting {listing(fixed, 'or')} vary")
+        mends.append(f"adding {listing(fixed, 'or')} to --vary")
     if "gamma" in failed and "alpha" in design.varied:
         mends += ["a lower --gamma", "a lower --margin (gamma falls as alpha rises)"]
     if "coalitions" in failed:
         mends.append("a lower --coalitions")
-    if any(c.demand == "truth" and c.achieved == Estimate.exact(0) for c in design.unmet):
+    if failed == {"truth"} and design.unmet[0].achieved == Estimate.exact(0):
         mends.append("--margin 0, which lets a lie tie with the truth")
     if failed == {"pay"}:
         mends.append("a base pay, which changes no other incentive (settle --base-pay)")
-    yield Paragraph(f"{listing([*mends, 'another rule'], 'or')}.", "Try")
+    yield Paragraph("; ".join([*mends, "or another rule." if mends else "another rule."]), "Try")
 
 
 def _may_help(design: Design, knob: str) -> bool:

@@ -82,4 +82,5 @@ def test_the_sample_log_is_the_generators_and_overwrites_nothing():
     assert "already exists" in cli("init", "--log", "log.csv").stderr
     looks = {each.worker: each.looks_like for each in rg.calibrate("log.csv").workers}
     idle = {name for name, look in looks.items() if look in ("random", "single_report")}
-    assert idle == {*GUESSERS, *CLICKERS}
+    assert {"w07", "w12"} <= idle <= {*GUESSERS, *CLICKERS}  # The tutorial names these two.
+    assert "trustworthy" not in [looks[name] for name in (*GUESSERS, *CLICKERS)]

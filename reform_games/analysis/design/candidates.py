@@ -99,6 +99,10 @@ class Problem:
             conditions, count = gauge.measure(count, doubtful), _GROWTH * count
         return self._candidate(candidate.setting, conditions, WARY)
 
+    def judged(self, candidate: Candidate, level: float) -> Candidate:
+        """The same measurements, taken at another confidence bound."""
+        return self._candidate(candidate.setting, candidate.conditions, level)
+
     def _candidate(self, setting: Setting, conditions: Conditions, level: float) -> Candidate:
         crowd, alpha = self.scenario.crowd, self._alpha(conditions, level)
         caps = (each for each in conditions.values() if each.need < 0 and each.bound(level) < 0)

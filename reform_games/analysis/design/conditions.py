@@ -140,7 +140,7 @@ class Gauge:
         crowd = self._scenario.crowd
         if self._scenario.takes_no_effort(rival):
             return "work", 1.0
-        if shirked:
+        if rival.switch and not (rival.works and self._scenario.strategy(rival.switch.to).works):
             return "work", shirked
         changed = rival.report_matrix(crowd) - self._deviations[kind].honest.report_matrix(crowd)
         seen = crowd.state_prior @ self._abilities[kind].confusion

@@ -108,9 +108,13 @@ def design(
     search = Search(problem)
     tests = _test_finalists(problem, search, options.get("precision"))
     attempts, (candidate, simulator, last) = tuple(each for *_, each in tests), tests[-1]
+    failed = {each.setting for each, _, attempt in tests if not attempt.confirmed}
+    hopeless = all(map(_disproved, attempts)) and all(
+        each.setting in failed for each in search.plausible()
+    )
     result = Design(
         *run.header,
-        verdict="unmet" if all(map(_disproved, attempts)) else "undecided",
+        verdict="unmet" if hopeless else "undecided",
         demands=demands,
         varied=tuple(problem.ladders),
         tried=len(search.tried),
@@ -124,7 +128,6 @@ def design(
         return result
 
     budget = _budget(simulator)
-    failed = {each.setting for each, _, attempt in tests if not attempt.confirmed}
     shares = [ability.share for ability in crowd.abilities.values()]
     reports_an_hour = SECONDS_AN_HOUR / float(np.dot(shares, mean_times(crowd)))
     return replace(
@@ -152,7 +155,7 @@ def _test_finalists(
         return tests[-1][-1].confirmed
 
     if not any(map(passes, islice(search.finalists(), MOST_ATTEMPTS))) and not tests:
-        passes(problem.refine(min(search.tried.values(), key=search.rank)))
+        passes(search.nearest())
     return tests
 
 

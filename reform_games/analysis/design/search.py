@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from reform_games.analysis.design.candidates import Candidate, Problem
+from reform_games.analysis.design.candidates import HOPEFUL, MEAN, Candidate, Problem
 from reform_games.analysis.design.knobs import Setting
 from reform_games.engine.deviators import reputation_matters
 
@@ -10,6 +10,7 @@ from reform_games.engine.deviators import reputation_matters
 _STEP_PENALTY, _STEPS_COUNTED = 0.002, 3
 _STRIDE = 3
 _MOST_REFINED = 8
+_LAST_RESORTS = (1e-3, 0.02, 0.16, MEAN, HOPEFUL)
 # Roughly the samples' worth of work for each number of chances, and the factor for coalitions.
 _SAMPLES_A_SEARCH, _COALITION_FACTOR = 200, 5
 
@@ -57,6 +58,18 @@ class Search:
             elif leader.exact or refinements < _MOST_REFINED or self._opens_chances(leader):
                 refinements += not leader.exact
                 waiting[leader.setting] = self.tried[leader.setting] = self._problem.refine(leader)
+
+    def plausible(self, level: float = HOPEFUL) -> list[Candidate]:
+        """Those that meet the demands at this confidence bound, best first."""
+        judged = (self._problem.judged(each, level) for each in self.tried.values())
+        return sorted((each for each in judged if not each.miss), key=self.rank)
+
+    def nearest(self) -> Candidate:
+        """If there is no finalist: the safest that may yet pass, or else the nearest miss."""
+        for level in _LAST_RESORTS:
+            if plausible := self.plausible(level):
+                return plausible[0]
+        return self._problem.refine(min(self.tried.values(), key=self.rank))
 
     def _opens_chances(self, candidate: Candidate) -> bool:
         """Whether no setting with these chances is refined yet."""

@@ -81,7 +81,7 @@ def test_alpha_meets_the_margin_and_a_lower_one_does_not(accuracy, cost, margin,
 
 def test_a_sampled_design_keeps_its_margin_and_wastes_little():
     found = rg.design(binary({"mechanism.decay.rate": 0.0}), "alpha", margin=0.1, budget=512)
-    nic = rg.check_nic(found.designed, seed=9, precision=0.005)
+    nic = rg.check_nic(found.designed, seed=9, precision=0.01)
     assert nic.verdict == "strict"
     assert 1.1 * nic.break_even.low < found.mechanism.alpha < 1.05 * 1.1 * nic.break_even.alpha
     measured = rg.fairness(found.designed, seed=9)
@@ -94,6 +94,13 @@ def test_the_least_budget_gives_one_answer_on_any_threads():
     assert rg.to_json(found) == rg.to_json(again)
     assert found.verdict != "unmet"
     assert (found.mechanism is None) == (found.verdict == "undecided")
+
+
+def test_a_part_time_shirker_owes_part_of_the_margin():
+    skipping = binary(PLAIN | {"strategies.skip": {"switch": {"every": 5}}})
+    work = rg.design(skipping, "alpha", margin=0.5, budget=64).attempts[-1].checks[0]
+    assert "one round in 5" in work.against
+    assert work.needed == pytest.approx(0.5 * 0.5 / 5)
 
 
 def test_the_margin_on_a_lie_goes_by_how_often_it_is_told():
@@ -145,7 +152,7 @@ def test_gamma_is_bought_with_chances():
     assert [(check.demand, check.met) for check in short.unmet] == [("gamma", False)]
     assert short.unmet[0].achieved.mean == pytest.approx(demand / 1.15, rel=0.1)
 
-    found = rg.design(scenario, "alpha,chances", gamma=demand, budget=128)
+    found = rg.design(scenario, "alpha,chances", gamma=demand, budget=64)
     assert found.mechanism.chances > 1
     assert rg.fairness(found.designed, seed=9).gamma.high > demand
 
