@@ -83,7 +83,7 @@ class Curve:
 
     def profit(self, size: int, count: int, risk: float) -> Bounds:
         """What a member earns over the all-trustworthy crowd, from at least `count` samples."""
-        trial, honest = self._at(size, count), self._honest.extend(max(count, 2 * FEWEST_SAMPLES))
+        trial, honest = self._at(size, count), self._honest.extend(count)
         member, base = trial.utility[:, 1], honest.utility[:, 0]
         low, high = trial.bounds(member, risk / 2)
         base_low, base_high = honest.bounds(base, risk / 2)
@@ -145,7 +145,7 @@ class Curve:
         return max(point.member.mean for point in self.points())
 
     def points(self) -> tuple[CoalitionPoint, ...]:
-        base, points = self._honest.estimate(self._honest.utility[:, 0]), []
+        base, points = self._honest.payoffs()[0].utility, []
         for size, trial in sorted(self._trials.items()):
             leaver, member = map(trial.estimate, trial.utility.T)
             points.append(CoalitionPoint(size, member, leaver, member.minus(base)))

@@ -6,14 +6,16 @@ from typing import Literal
 
 import numpy as np
 
+from reform_games.arrays import Floats
 from reform_games.empirical.opponents import mixture_of
 from reform_games.empirical.simulator import Simulator
-from reform_games.empirical.trial import Matchup, Trial
+from reform_games.empirical.trial import Matchup, Trial, tied
 from reform_games.model.strategy import TRUSTWORTHY, Strategy
 
 NicVerdict = Literal["strict", "weak", "violated", "undecided"]
 
 _FINALISTS = 6
+_OUTCLASSED = 0.01
 
 
 @dataclass
@@ -74,6 +76,14 @@ class Contest:
         ranked = sorted(rivals, key=lambda r: -np.inf if r.sign is None and not r.gain else -r.gain)
         finalists = ranked[:_FINALISTS]
         trial = self.trial([rival.strategy for rival in finalists], "Ranking deviations")
-        trial.sharpen(lambda trial: trial.gains[:, 1:])
+
+        def shortfalls(trial: Trial) -> Floats:
+            """From the leader, of those who may yet lead."""
+            behind = (
+                trial.gains[:, 1:] - trial.gains[:, [1 + trial.gains.mean(axis=0)[1:].argmax()]]
+            )
+            return behind[:, trial.bounds(behind, _OUTCLASSED)[1] >= 0]
+
+        trial.sharpen(shortfalls)
         gains = trial.gains.mean(axis=0)[1:]
-        return finalists[int(np.argmax(gains >= gains.max() - 1e-12 * abs(gains.max())))]
+        return finalists[int(np.argmax(tied(gains - gains.max(), abs(gains.max())) == 0))]

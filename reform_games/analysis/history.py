@@ -57,11 +57,17 @@ def _search(simulator: Simulator, nic: Nic, kind: int, levels: list[float]) -> H
     risk = RISK / len(scenario.crowd.abilities)
     contest = Contest(simulator.on(scenario), kind, risk)
     strategies = _switching(scenario.strategy(TRUSTWORTHY), guess, scenario.crowd.rounds, levels)
-    gains = contest.trial(strategies, "Trying histories").extend(FEWEST_SAMPLES).gains[:, 1:]
-    best = contest.best(list(map(Rival, strategies, gains.mean(axis=0)))).strategy
+    rough = contest.trial(strategies, "Trying histories").extend(FEWEST_SAMPLES)
+    gains = rough.gains[:, 1:]
+    rivals = list(map(Rival, strategies, gains.mean(axis=0)))
+    # If every plan clearly loses, which loses least is not worth many samples.
+    hopeless = (rough.bounds(gains, 0.025)[1] < 0).all()
+    best = (max(rivals, key=lambda each: each.gain) if hopeless else contest.best(rivals)).strategy
 
     trial = contest.trial([nic.strategy, nic.best_guess, best], "Measuring the best history")
-    trial.sharpen(lambda trial: trial.gains[:, 3:] - trial.gains[:, :3])
+    trial.extend(2 * FEWEST_SAMPLES)
+    if not hopeless:
+        trial.sharpen(lambda trial: trial.gains[:, 3:] - trial.gains[:, :3])
     leads = trial.gains[:, 3:] - trial.gains[:, :3]
     low, high = trial.bounds(leads, risk / 3)
 

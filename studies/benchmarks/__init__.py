@@ -1,1 +1,1 @@
-"""Speed and memory, as ratios from one run. Each module's `run(quick)` gives (what, figure) rows."""
+"""Speed and memory, as ratios from one run. Each `run(quick)` gives (what, figure) rows."""
