@@ -20,8 +20,9 @@ RISK = 0.01
 FEWEST_SAMPLES = 8
 _SAMPLE_RANGE = 32, 16_384
 _REPORTS_A_QUESTION = 4e8
-_REPORTS_A_SECOND = 1e7
-_LONG_SECONDS = 600
+# A cautious pace for one thread.
+REPORTS_A_SECOND = 1e7
+LONG_SECONDS = 600
 
 
 class Simulator:
@@ -48,6 +49,7 @@ class Simulator:
         self.scenario, self.seed, self.jobs = scenario, seed, thread_count(jobs)
         self.precision = precision or DEFAULT_PRECISION * scenario.mechanism.alpha
         self.sample_reports = sample_episodes(scenario) * crowd.rounds * crowd.agents
+        self._warned = False
         self.budget = budget or int(
             np.clip(_REPORTS_A_QUESTION / self.sample_reports, *_SAMPLE_RANGE)
         )
@@ -81,10 +83,15 @@ class Simulator:
         return generator(self.seed, key, index)
 
     def warn_if_long(self, reports: float) -> None:
-        seconds = reports / _REPORTS_A_SECOND / self.jobs
-        if seconds > _LONG_SECONDS:
-            length = f"{seconds / 3600:,.0f} hours" if seconds > 5400 else f"{seconds / 60:.0f} min"
+        """Once, before work that may take long."""
+        seconds = reports / REPORTS_A_SECOND / self.jobs
+        if seconds > LONG_SECONDS and not self._warned:
+            self._warned = True
             notify(
-                f"this simulates some {reports:.0e} reports and may take {length}; "
+                f"this simulates some {reports:.0e} reports and may take {duration(seconds)}; "
                 "fewer agents or rounds would be quicker"
             )
+
+
+def duration(seconds: float) -> str:
+    return f"{seconds / 3600:,.0f} hours" if seconds > 5400 else f"{seconds / 60:.0f} min"

@@ -96,6 +96,7 @@ class Trial:
         """Sample until there are `count` samples."""
         if not self.exact and count > len(self):
             indices = range(len(self), count)
+            self._simulator.warn_if_long(len(indices) * self._simulator.sample_reports)
             self._samples += in_order(self._sample, indices, self._simulator.jobs, self._purpose)
         return self
 

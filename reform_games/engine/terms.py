@@ -8,6 +8,7 @@ import numpy as np
 
 from reform_games.arrays import Floats
 from reform_games.engine.compiling import address_of, call, inlined
+from reform_games.engine.frozen_plugins import as_it_stands
 from reform_games.errors import InputError
 from reform_games.model.crowd import normalised
 from reform_games.model.plugins import DECAYS, REPUTATIONS, RULES, exponential, rptsc, term
@@ -58,7 +59,9 @@ def checked_rewards(rewards: Floats) -> Floats:
 
 
 def _address(plugin: Callable[..., float], signature: str) -> int:
-    return INLINE if plugin in (rptsc, term, exponential) else address_of(plugin, signature)
+    if plugin in (rptsc, term, exponential):
+        return INLINE
+    return address_of(as_it_stands(plugin), signature)
 
 
 @inlined

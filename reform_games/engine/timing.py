@@ -9,6 +9,7 @@ from scipy.integrate import quad
 from scipy.special import ndtr
 
 from reform_games.arrays import Floats
+from reform_games.engine.frozen_plugins import as_it_stands
 from reform_games.engine.roles import Role
 from reform_games.model.plugins import DECAYS, Decay
 from reform_games.model.scenario import Scenario
@@ -23,7 +24,7 @@ def on_time_chances(scenario: Scenario, roles: Sequence[Role]) -> Floats:
 
 def time_factors(scenario: Scenario, roles: Sequence[Role]) -> Floats:
     """The mean of the decay (beta), counting a late report as 0."""
-    return _expectations(scenario, roles, DECAYS[scenario.mechanism.decay.kind])
+    return _expectations(scenario, roles, as_it_stands(DECAYS[scenario.mechanism.decay.kind]))
 
 
 def _no_decay(time: float, rate: float, deadline: float) -> float:

@@ -1,5 +1,7 @@
 """Error bars mean what they say, and results do not depend on threads."""
 
+import warnings
+
 import pytest
 from scipy import stats
 
@@ -60,3 +62,10 @@ def test_a_spent_budget_is_reported():
 def test_a_sampled_payoff_never_claims_to_be_exact():
     result = rg.payoffs(tiny(), {"single_report": 1 - 1e-9, "trustworthy": 1e-9})
     assert all(payoff.reward.stderr > 0 for payoff in result.payoffs.values())
+
+
+def test_hours_of_work_are_announced_before_they_start():
+    huge = {"crowd.agents": 100_000, "crowd.rounds": 100_000}
+    for analysis in (rg.payoffs, rg.simulate, rg.audit):
+        with warnings.catch_warnings(action="error"), pytest.raises(rg.Notice, match="hours"):
+            analysis("paper", settings=huge, jobs=1)

@@ -76,3 +76,23 @@ def test_a_built_in_name_is_not_replaced():
 
     with pytest.raises(rg.InputError, match="built in"):
         rg.pairing_rule(rptsc)
+
+
+def test_a_change_to_what_a_plug_in_uses_is_seen():
+    bonus = 1.0
+
+    @rg.pairing_rule
+    def flat(report, peer, matches, tasks, public):
+        return bonus
+
+    @rg.reward_decay
+    def steady(time, rate, deadline):
+        return bonus
+
+    def reward():
+        scenario = tiny({"mechanism.rule": "flat", "mechanism.decay.kind": "steady"})
+        return rg.payoffs(scenario, {"random": 1}).payoffs["random"].reward.mean
+
+    assert reward() == pytest.approx(5)
+    bonus = 2.0
+    assert reward() == pytest.approx(20)

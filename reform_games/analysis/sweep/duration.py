@@ -4,16 +4,19 @@ from collections.abc import Sequence
 from time import monotonic
 
 from reform_games.analysis.sweep.question import Question
-from reform_games.empirical.simulator import DEFAULT_PRECISION
+from reform_games.empirical.simulator import (
+    DEFAULT_PRECISION,
+    LONG_SECONDS,
+    REPORTS_A_SECOND,
+    duration,
+)
 from reform_games.engine.deviators import reputation_matters
 from reform_games.errors import notify
 
-LONG_SECONDS = 600
 PACE_KNOWN_SECONDS = 60
 # Of one verdict: what it takes apart from sampling, and its samples at the default precision.
 _EXACT_SECONDS = 0.05
 _SAMPLES = 150
-_REPORTS_A_SECOND = 1e7
 
 
 class Forecast:
@@ -22,7 +25,7 @@ class Forecast:
         self._done, self._start, self._paced = 0.0, monotonic(), False
         if (seconds := self._left / threads) > LONG_SECONDS:
             notify(
-                f"this sweep may take {_length(seconds)}; fewer points, a smaller crowd, a "
+                f"this sweep may take {duration(seconds)}; fewer points, a smaller crowd, a "
                 "coarser precision or a Dask cluster would be quicker"
             )
 
@@ -33,7 +36,7 @@ class Forecast:
         seconds = self._left * elapsed / self._done
         if not self._paced and elapsed > PACE_KNOWN_SECONDS and seconds > LONG_SECONDS:
             self._paced = True
-            notify(f"at this pace the rest of the sweep takes {_length(seconds)}")
+            notify(f"at this pace the rest of the sweep takes {duration(seconds)}")
 
 
 def _seconds(question: Question) -> float:
@@ -43,11 +46,7 @@ def _seconds(question: Question) -> float:
     if switching or reputation_matters(scenario) or not scenario.mechanism.pays_per_pairing:
         finer = min(DEFAULT_PRECISION * scenario.mechanism.alpha / question.precision, 1e3)
         samples = max(_SAMPLES, min(_SAMPLES * finer**2, 3 * question.budget))
-    sampling = samples * question.simulator(1).sample_reports / _REPORTS_A_SECOND
+    sampling = samples * question.simulator(1).sample_reports / REPORTS_A_SECOND
     return (max(len(scenario.crowd.kinds), 1) + len(question.colluding)) * (
         _EXACT_SECONDS + sampling
     )
-
-
-def _length(seconds: float) -> str:
-    return f"{seconds / 3600:,.0f} hours" if seconds > 5400 else f"{seconds / 60:.0f} min"

@@ -7,10 +7,10 @@ from functools import cache
 from typing import Any
 
 from reform_games.analysis.run import Run, RunOptions, Source, prepare
-from reform_games.analysis.sweep.frozen_plugins import freeze
 from reform_games.analysis.sweep.grid import point_text
 from reform_games.analysis.sweep.question import Question, own_plugins
 from reform_games.empirical.progress import advance
+from reform_games.engine.frozen_plugins import freeze
 from reform_games.errors import InputError, Notice
 
 MAX_SCENARIO_BYTES = 30_000_000

@@ -14,8 +14,8 @@ from reform_games.analysis.coalitions import measure_collusion
 from reform_games.analysis.nic import measure_nic
 from reform_games.analysis.sweep.engine_version import ENGINE
 from reform_games.analysis.sweep.findings import CollusionSummary, Findings, NicSummary, to_text
-from reform_games.analysis.sweep.frozen_plugins import FrozenPlugin
 from reform_games.empirical.simulator import Simulator
+from reform_games.engine.frozen_plugins import FrozenPlugin
 from reform_games.engine.terms import terms_of
 from reform_games.errors import InputError, Notice
 from reform_games.model.plugins import DECAYS, REPUTATIONS, RULES, is_built_in
@@ -24,8 +24,6 @@ from reform_games.model.scenario import Scenario
 _REGISTRIES: dict[str, dict[str, Any]] = {"rule": RULES, "reputation": REPUTATIONS, "decay": DECAYS}
 # The registries and the warning filters belong to the whole process. A point uses many threads.
 _ONE_POINT_AT_A_TIME = threading.RLock()
-# A plug-in is compiled once for each function object, and a worker gets a new one with each point.
-_first_seen: dict[str, FrozenPlugin] = {}
 
 _Summary = TypeVar("_Summary", NicSummary, CollusionSummary)
 
@@ -51,8 +49,7 @@ class Question:
 
     @property
     def colluding(self) -> list[str]:
-        named = self.scenario.select(self.strategies)
-        return [name for name, each in named.items() if self.scenario.takes_no_effort(each)]
+        return self.scenario.effortless(self.strategies)
 
     def simulator(self, jobs: int | None = None) -> Simulator:
         return Simulator(self.scenario, self.seed, self.precision, jobs, self.budget)
@@ -81,8 +78,7 @@ class Question:
             before = {part: _REGISTRIES[part].get(names[part]) for part in self.plugins}
             try:
                 for part, plugin in self.plugins.items():
-                    known = _first_seen.setdefault(plugin.fingerprint, plugin)
-                    _REGISTRIES[part][names[part]] = known.function
+                    _REGISTRIES[part][names[part]] = plugin.function
                 yield
             except InputError as error:
                 raise InputError(f"at {self.place}: {error}") from None

@@ -6,7 +6,7 @@ import numba
 import pytest
 
 import reform_games as rg
-from reform_games.analysis.sweep.frozen_plugins import freeze
+from reform_games.engine.frozen_plugins import freeze
 from reform_games.model.plugins import DECAYS
 from tests.support import tiny
 

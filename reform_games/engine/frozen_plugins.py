@@ -1,7 +1,7 @@
 """Copies of plug-ins that stand alone, with a fingerprint of all that they use.
 
-A copy holds its own globals, closure and helpers. So a sweep compiles what it fingerprinted, even
-if the original was compiled earlier with other values, and the copy pickles whole.
+A copy holds its own globals, closure and helpers. Numba fixes those when it compiles, so a plug-in
+whose global has changed needs a new copy; and a copy pickles whole, for a sweep's workers.
 """
 
 import dis
@@ -18,6 +18,7 @@ from numba.core.typing.templates import builtin_registry
 from numba.extending import is_jitted
 
 from reform_games.errors import notify
+from reform_games.model.plugins import is_built_in
 
 # The engine's version covers these, so their names say all there is to say.
 _LIBRARIES = {"builtins", "cmath", "math", "numba", "numpy", "operator", "_operator", "scipy"}
@@ -33,21 +34,39 @@ class FrozenPlugin(NamedTuple):
     fingerprint: str
 
 
+_first_seen: dict[str, Callable[..., float]] = {}
+
+
 class _OpaqueError(Exception):
     """A plug-in uses something whose behaviour cannot be read from it."""
 
 
+def as_it_stands(plugin: Callable[..., float]) -> Callable[..., float]:
+    """The same function object for as long as nothing that the plug-in uses changes."""
+    if is_built_in(plugin):
+        return plugin
+    try:
+        frozen = _frozen(plugin)
+    except _OpaqueError:
+        return plugin
+    return _first_seen.setdefault(frozen.fingerprint, frozen.function)
+
+
 def freeze(plugin: Callable[..., float]) -> FrozenPlugin:
     """One that cannot be seen through gets a fingerprint that will never recur."""
-    freezer = _Freezer()
     try:
-        copy = freezer.copy(getattr(plugin, "py_func", plugin), None)
+        return _frozen(plugin)
     except _OpaqueError as error:
         notify(
             f"plug-in {plugin.__name__} uses {error}, in which a change could not be seen, so its "
             "results are never reused; use numbers, tuples, arrays and numba.njit helpers"
         )
         return FrozenPlugin(plugin, secrets.token_hex())
+
+
+def _frozen(plugin: Callable[..., float]) -> FrozenPlugin:
+    freezer = _Freezer()
+    copy = freezer.copy(getattr(plugin, "py_func", plugin), None)
     return FrozenPlugin(copy, freezer.digest.hexdigest())
 
 
