@@ -12,8 +12,13 @@ from reform_games.analysis.deviation_payoffs import (
     payoff_table,
     payoffs_against,
 )
-from reform_games.analysis.equilibria import CrowdEquilibria, CrowdEquilibrium, find_equilibria
-from reform_games.analysis.fairness import FairnessMeasures, measure_fairness
+from reform_games.analysis.equilibria.search import (
+    CrowdEquilibria,
+    CrowdEquilibrium,
+    find_equilibria,
+)
+from reform_games.analysis.equilibria.tipping import Tipping
+from reform_games.analysis.fairness.measures import FairnessMeasures, measure_fairness
 from reform_games.analysis.history import History, search_histories
 from reform_games.analysis.joint_coalitions import (
     JointCoalition,
@@ -25,7 +30,6 @@ from reform_games.analysis.nic import Nic, measure_nic
 from reform_games.analysis.remedies import Remedy, find_remedies
 from reform_games.analysis.resampling import Resampling, resample
 from reform_games.analysis.run import Result, RunOptions, Source, prepare
-from reform_games.analysis.tipping import Tipping
 from reform_games.empirical.simulator import FEWEST_SAMPLES
 from reform_games.empirical.trial import Payoff
 from reform_games.engine.deviators import reputation_matters, sample_episodes

@@ -64,10 +64,10 @@ def design(
         from reform_games.model.scenario_file import save_scenario
         from reform_games.report.design_blocks import design_blocks, design_comment
         from reform_games.report.design_plot import design_plot
-        from reform_games.report.plot_style import PICTURES, save_figure
+        from reform_games.report.plot_style import check_picture_path, save_figure
 
-        if plot and plot.suffix.lower() not in PICTURES:
-            raise InputError(f"--plot {plot}: end its name in {', '.join(PICTURES)}")
+        if plot:
+            check_picture_path(plot)
         if out and out.suffix.lower() not in ("", ".toml"):
             raise InputError(f"--out {out}: a design is a scenario file; end its name in .toml")
         result = design(

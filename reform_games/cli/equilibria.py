@@ -38,7 +38,7 @@ def solve(
 ) -> None:
     """Where can the crowd settle? Or: a game's equilibria."""
     with running(plugins, reads=[source], writes=[out]):
-        from reform_games.analysis.solution import solve
+        from reform_games.analysis.equilibria.solution import solve
         from reform_games.report.game_blocks import solution_blocks
 
         if out:
@@ -93,8 +93,8 @@ def dynamics(
 ) -> None:
     """How does the crowd get there?"""
     with running(plugins, reads=[source], writes=[out]):
-        from reform_games.analysis.evolution import dynamics
-        from reform_games.analysis.game_source import is_game_file
+        from reform_games.analysis.equilibria.evolution import dynamics
+        from reform_games.analysis.equilibria.game_source import is_game_file
         from reform_games.analysis.run import Source, prepare
         from reform_games.report import plots
         from reform_games.report.game_blocks import dynamics_blocks

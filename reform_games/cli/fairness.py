@@ -34,7 +34,7 @@ def fairness(
 ) -> None:
     """How fairly is honest work paid, and at what cost?"""
     with running(plugins, reads=[source], writes=[out]):
-        from reform_games.analysis.fairness import fairness
+        from reform_games.analysis.fairness.measures import fairness
         from reform_games.report.fairness_blocks import fairness_blocks
         from reform_games.report.table_files import check_table_path, write_table
 

@@ -54,7 +54,7 @@ def payoffs(
         mixture = opt.parse_amounts(against, "--against", "trustworthy=0.6,random=0.4")
         options = opt.run_options(settings, columns, seed, precision, budget, jobs)
         if out and as_game:
-            from reform_games.analysis.empirical_game import listed_game
+            from reform_games.analysis.equilibria.empirical_game import listed_game
             from reform_games.games import write_nfg
 
             write_nfg(listed_game(source, form or "deviator", size, strategies, **options), out)

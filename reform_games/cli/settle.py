@@ -10,7 +10,7 @@ from reform_games.cli import options as opt
 from reform_games.cli.session import output, running
 
 if TYPE_CHECKING:
-    from reform_games.analysis.settlement_state import Overlap
+    from reform_games.analysis.settlement.state import Overlap
 
 
 def settle(
@@ -53,7 +53,7 @@ def settle(
 ) -> None:
     """What is each worker owed?"""
     with running(plugins, reads=[log, scenario], writes=[out, reports, state]):
-        from reform_games.analysis.settlement import Policy, settling
+        from reform_games.analysis.settlement.settle import Policy, settling
         from reform_games.report.settlement_blocks import settlement_blocks
         from reform_games.report.table_files import check_table_path, write_table
 

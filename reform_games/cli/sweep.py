@@ -61,9 +61,9 @@ def sweep(
     kept, outputs = None if no_store else store or DEFAULT_STORE, out or []
     with running(plugins, reads=[source], writes=[*outputs, kept]):
         from reform_games.analysis.sweep.running import sweep
-        from reform_games.report.plot_style import PICTURES
+        from reform_games.report.plot_style import PICTURES, save_figure
         from reform_games.report.sweep_blocks import sweep_blocks
-        from reform_games.report.sweep_plot import plot_sweep
+        from reform_games.report.sweep_plot import sweep_plot
         from reform_games.report.table_files import check_table_path, write_table
 
         if store and no_store:
@@ -86,7 +86,7 @@ def sweep(
             if path in tables:
                 write_table(result.to_frame(), path)
             else:
-                plot_sweep(result, out=path)
+                save_figure(sweep_plot(result), path)
     output(result, as_json, sweep_blocks)
     if check and not all(
         point.nic.verdict in ("strict", "weak") and point.collusion_verdict in ("resistant", None)

@@ -5,7 +5,7 @@ from functools import partial
 
 from reform_games.analysis.audit import Audit
 from reform_games.analysis.describe import describe
-from reform_games.analysis.equilibria import CrowdEquilibria
+from reform_games.analysis.equilibria.search import CrowdEquilibria
 from reform_games.analysis.history import History
 from reform_games.analysis.joint_coalitions import JointStrategy
 from reform_games.report.assumption_blocks import assumption_blocks

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator, Mapping
 
-from reform_games.analysis.equilibria import CrowdEquilibria, CrowdEquilibrium
-from reform_games.analysis.tipping import Tipping
+from reform_games.analysis.equilibria.search import CrowdEquilibria, CrowdEquilibrium
+from reform_games.analysis.equilibria.tipping import Tipping
 from reform_games.model.estimate import Estimate
 from reform_games.model.strategy import TRUSTWORTHY
 from reform_games.report.blocks import Block, Heading, Paragraph, Table

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from reform_games.analysis.fairness import FairnessMeasures
-from reform_games.analysis.qualitative_fairness import COMPARISONS, SAME_TIME
+from reform_games.analysis.fairness.measures import FairnessMeasures
+from reform_games.analysis.fairness.qualitative import COMPARISONS, SAME_TIME
 from reform_games.model.estimate import Estimate
 from reform_games.report.blocks import Block, Paragraph, Table, Tone
 from reform_games.report.words import interval, number, percent

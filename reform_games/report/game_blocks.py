@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from reform_games.analysis.equilibria import CrowdEquilibria
-from reform_games.analysis.evolution import CrowdDynamics
+from reform_games.analysis.equilibria.evolution import CrowdDynamics
+from reform_games.analysis.equilibria.search import CrowdEquilibria
 from reform_games.model.estimate import Estimate
 from reform_games.report.blocks import Block, Heading, Paragraph, Table
 from reform_games.report.equilibrium_blocks import equilibrium_blocks, mixture_words, share_range

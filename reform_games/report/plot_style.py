@@ -94,10 +94,14 @@ def add_legend(figure: "Figure", entries: Iterable[tuple[str, "Artist"]]) -> Non
     figure.set_figheight(figure.get_figheight() + 0.22 * -(-len(names) // columns))
 
 
-def save_figure(figure: "Figure", path: PathLike) -> None:
-    """In the format that the path's suffix names."""
+def check_picture_path(path: PathLike) -> None:
     if Path(path).suffix.lower() not in PICTURES:
         raise InputError(f"{path}: not a format for a picture; end it in {', '.join(PICTURES)}")
+
+
+def save_figure(figure: "Figure", path: PathLike) -> None:
+    """In the format that the path's suffix names."""
+    check_picture_path(path)
     with atomic_write(path) as scratch:
         scratch.write_bytes(_rendered(figure, scratch.suffix.lower()[1:]))
 

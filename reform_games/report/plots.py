@@ -6,16 +6,21 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from reform_games.analysis.equilibria import CrowdEquilibria
-from reform_games.analysis.evolution import CrowdDynamics, PlayerDynamics
+from reform_games.analysis.audit import Audit
+from reform_games.analysis.design import Design
+from reform_games.analysis.equilibria.evolution import CrowdDynamics, PlayerDynamics
+from reform_games.analysis.equilibria.search import CrowdEquilibria
+from reform_games.analysis.sweep.result import Sweep
 from reform_games.errors import InputError, suggest
 from reform_games.files import PathLike
 from reform_games.games import NormalFormGame, PopulationGame, SymmetricGame
 from reform_games.model.strategy import SINGLE_REPORT, TRUSTWORTHY
+from reform_games.report.design_plot import design_plot
 from reform_games.report.graph_plot import graph_plot
 from reform_games.report.plot_style import save_figure
 from reform_games.report.share_plots import invasion_plot, shares_plot
 from reform_games.report.simplex_plot import Mark, simplex_plot
+from reform_games.report.sweep_plot import sweep_plot
 from reform_games.solvers import stability, symmetric_equilibria, tipping_shares
 
 if TYPE_CHECKING:
@@ -32,20 +37,39 @@ _FIRST = TRUSTWORTHY, "random", SINGLE_REPORT
 
 
 def plot(
-    result: CrowdEquilibria | PlayerDynamics,
-    kind: str,
+    result: CrowdEquilibria | PlayerDynamics | Audit | Design | Sweep,
+    kind: str | None = None,
     *,
     strategies: Iterable[str] | None = None,
     out: PathLike | None = None,
 ) -> "Figure":
     """A matplotlib figure, also saved to `out` (.png, .svg or .pdf) if that is given.
 
-    `simplex` and `invasion` draw a crowd's `solve` or any symmetric `dynamics`; `shares` and
-    `graph` need `dynamics`. `strategies` are the lines, the three corners, or the resident and
-    then its invaders.
+    A sweep gives its map of verdicts and a design its trade-off; they take no `kind`. `simplex`
+    (the default) and `invasion` draw a crowd's `audit` or `solve`, or any symmetric `dynamics`;
+    `shares` and `graph` need `dynamics`. `strategies` are the lines, the three corners, or the
+    resident and then its invaders.
     """
+    if isinstance(result, Design | Sweep):
+        if kind or strategies:
+            raise InputError("a design or a sweep has just one plot; name no kind or strategies")
+        if isinstance(result, Design) and not result.designed:
+            raise InputError("no design was confirmed, so there is no trade-off to plot")
+        figure = design_plot(result) if isinstance(result, Design) else sweep_plot(result)
+    else:
+        found = result.search if isinstance(result, Audit) else result
+        figure = _game_plot(found, kind or "simplex", strategies)
+    if out is not None:
+        save_figure(figure, out)
+    return figure
+
+
+def _game_plot(result: object, kind: str, strategies: Iterable[str] | None) -> "Figure":
     if not isinstance(result, CrowdEquilibria | PlayerDynamics):
-        raise InputError("plot takes the result of `dynamics`, or of `solve` on a scenario")
+        raise InputError(
+            "plot takes the result of `dynamics`, `design` or `sweep`, of `solve` on a scenario, "
+            "or of an `audit` with equilibria"
+        )
     if kind not in ("shares", "graph"):
         _check_kind(kind)
         game = _population(result)
@@ -61,8 +85,6 @@ def plot(
             figure = graph_plot(result.response_graph, getattr(result, "players", ()))
         else:
             raise InputError("the game is too large for a response graph; plot its shares")
-    if out is not None:
-        save_figure(figure, out)
     return figure
 
 

@@ -7,7 +7,7 @@ from reform_games.report.blocks import Block, Paragraph, Table
 from reform_games.report.words import number
 
 if TYPE_CHECKING:
-    from reform_games.analysis.settlement import Settlement
+    from reform_games.analysis.settlement.settle import Settlement
 
 _WORKERS_SHOWN = 12
 _ANSWERS_SHOWN = 10

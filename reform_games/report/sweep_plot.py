@@ -7,9 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from reform_games.analysis.sweep.result import Sweep
-from reform_games.errors import InputError
-from reform_games.files import PathLike
-from reform_games.report.plot_style import INK, WIDTH, add_legend, drawing, label, save_figure
+from reform_games.report.plot_style import INK, WIDTH, add_legend, drawing, label
 from reform_games.report.sweep_map import SIGNS, VerdictMap, verdict_maps
 
 if TYPE_CHECKING:
@@ -21,12 +19,9 @@ _COLOURS = {"+": "#004488", "=": "#88ccee", "?": "#eeeeee", "x": "#d55e00"}
 _ROW_HEIGHT, _MOST_ROWS, _MOST_SIGNS_ACROSS = 0.3, 14, 25
 
 
-def plot_sweep(result: Sweep, *, out: PathLike | None = None) -> "Figure":
-    """A matplotlib figure of the verdicts, also saved to `out` (.png, .svg or .pdf) if given."""
+def sweep_plot(result: Sweep) -> "Figure":
     from matplotlib.patches import Patch
 
-    if not isinstance(result, Sweep):
-        raise InputError("plot_sweep takes the result of `sweep`")
     maps = verdict_maps(result)
     panel = 0.95 + _ROW_HEIGHT * min(max(len(maps[0].rows), 1.5), _MOST_ROWS)
     with drawing("Verdicts over the grid", 0.4 + panel * len(maps)) as figure:
@@ -43,8 +38,6 @@ def plot_sweep(result: Sweep, *, out: PathLike | None = None) -> "Figure":
             for sign, colour in _COLOURS.items()
         ]
         add_legend(figure, entries)
-    if out is not None:
-        save_figure(figure, out)
     return figure
 
 

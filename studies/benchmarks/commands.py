@@ -11,6 +11,7 @@ COMMANDS = (
     "audit paper --set crowd.agents=7500 --set crowd.tasks=500",
     "solve paper",
     "design paper",
+    "design paper --coalitions 1 --gamma 3",
 )
 
 

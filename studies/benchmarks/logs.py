@@ -95,8 +95,3 @@ def run(quick: bool = False) -> list[tuple[str, str]]:
             ]
     both = seconds["calibrate"] + seconds["settle"]
     return [*figures, (f"calibrate and settle, {large:,} rows", f"{both:.1f} s")]
-
-
-if __name__ == "__main__":
-    for row in run(quick="--quick" in sys.argv):
-        print(*row, sep=": ")

@@ -7,8 +7,8 @@ import pytest
 
 import reform_games as rg
 from reform_games import theory
-from reform_games.analysis import watched_reports
-from reform_games.analysis.qualitative_fairness import compare_pairs, judge
+from reform_games.analysis.fairness import watched_reports
+from reform_games.analysis.fairness.qualitative import compare_pairs, judge
 from reform_games.empirical.literal import LiteralCrowd
 from reform_games.empirical.simulator import Simulator
 from tests.support import ONE_CHANCE, REFERENCE, assert_agrees, cli, cli_json, reference, tiny

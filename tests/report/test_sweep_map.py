@@ -46,7 +46,7 @@ def test_close_values_keep_distinct_labels():
 
 
 def test_the_picture_has_a_colour_for_each_verdict_and_leaves_text_alone(made_up):
-    figure = rg.plot_sweep(made_up({"a": ("$x^$", "<b>"), "b": (1, 2, 3, 4)}))
+    figure = rg.plot(made_up({"a": ("$x^$", "<b>"), "b": (1, 2, 3, 4)}))
     first, second = figure.axes[0].images[0].get_array().tolist()
     assert first == second
     assert len(set(map(tuple, first))) == 4

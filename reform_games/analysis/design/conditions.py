@@ -11,7 +11,7 @@ from reform_games.analysis.coalitions import variants_of
 from reform_games.analysis.contest import Contest
 from reform_games.analysis.design.demands import Demands, stakes
 from reform_games.analysis.deviations import Deviations
-from reform_games.analysis.fairness import MAX_EPISODES, measure_fairness
+from reform_games.analysis.fairness.measures import MAX_EPISODES, measure_fairness
 from reform_games.empirical.opponents import counts_of
 from reform_games.empirical.simulator import RISK, Simulator
 from reform_games.empirical.trial import Matchup, Trial, tied

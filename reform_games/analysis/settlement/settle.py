@@ -11,13 +11,13 @@ from typing import Any, NamedTuple, get_args
 import pandas as pd
 
 from reform_games.analysis import settlement_history as history
-from reform_games.analysis.settlement_groups import pay_batches
-from reform_games.analysis.settlement_pairings import pay_pairings
-from reform_games.analysis.settlement_roster import Roster
-from reform_games.analysis.settlement_rounds import Schedule, schedule_of
-from reform_games.analysis.settlement_scenario import scenario_for
-from reform_games.analysis.settlement_state import Batch, Overlap, StateFile
-from reform_games.analysis.settlement_tables import report_table, worker_table
+from reform_games.analysis.settlement.groups import pay_batches
+from reform_games.analysis.settlement.pairings import pay_pairings
+from reform_games.analysis.settlement.roster import Roster
+from reform_games.analysis.settlement.rounds import Schedule, schedule_of
+from reform_games.analysis.settlement.scenario import scenario_for
+from reform_games.analysis.settlement.state import Batch, Overlap, StateFile
+from reform_games.analysis.settlement.tables import report_table, worker_table
 from reform_games.arrays import Bools, Floats
 from reform_games.empirical.simulator import DEFAULT_SEED
 from reform_games.engine.settling import decay_factors

@@ -6,12 +6,12 @@ import pandas as pd
 import pytest
 
 import reform_games as rg
-from reform_games.analysis.settlement import Policy, settling
-from tests.analysis.test_settlement import HAND, crowd_log, omega, table
+from reform_games.analysis.settlement.settle import Policy, settling
+from tests.analysis.settlement.test_settle import HAND, crowd_log, omega, table
 
 pytestmark = pytest.mark.filterwarnings("ignore::reform_games.errors.Notice")
 
-FIXTURES = Path(__file__).parents[1] / "data" / "state"
+FIXTURES = Path(__file__).parents[2] / "data" / "state"
 FIVES = {"crowd.tasks": 5}
 LOG = crowd_log(30, workers=12)
 FIRST, SECOND, THIRD = LOG[:30], LOG[30:60], LOG[60:]

@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING, Any, Unpack
 
 import numpy as np
 
-from reform_games.analysis.candidates import regret_of
-from reform_games.analysis.equilibria import equilibria_of
-from reform_games.analysis.game_source import Game, game_of
-from reform_games.analysis.leads import LOOKS, measure_lead
+from reform_games.analysis.equilibria.candidates import regret_of
+from reform_games.analysis.equilibria.game_source import Game, game_of
+from reform_games.analysis.equilibria.leads import LOOKS, measure_lead
+from reform_games.analysis.equilibria.search import equilibria_of
+from reform_games.analysis.equilibria.solution import CrowdSolution
 from reform_games.analysis.run import RunOptions, Source, prepare
-from reform_games.analysis.solution import CrowdSolution
 from reform_games.arrays import Floats
 from reform_games.empirical.fitted_game import FittedGame
 from reform_games.empirical.opponents import checked_shares

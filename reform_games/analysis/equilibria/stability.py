@@ -4,9 +4,9 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from reform_games.analysis.balance import measure_balance
-from reform_games.analysis.candidates import Candidate, gains, refined
-from reform_games.analysis.leads import Side, measure_lead
+from reform_games.analysis.equilibria.balance import measure_balance
+from reform_games.analysis.equilibria.candidates import Candidate, gains, refined
+from reform_games.analysis.equilibria.leads import Side, measure_lead
 from reform_games.arrays import Floats
 from reform_games.empirical.fitted_game import FittedGame
 from reform_games.empirical.simulator import RISK

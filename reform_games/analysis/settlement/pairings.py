@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from reform_games.analysis.settlement_pay import UNKNOWN, WHY, Pay
-from reform_games.analysis.settlement_rounds import Schedule
+from reform_games.analysis.settlement.pay import UNKNOWN, WHY, Pay
+from reform_games.analysis.settlement.rounds import Schedule
 from reform_games.arrays import Bools, Floats, Ints
 from reform_games.engine import settling
 from reform_games.engine.draws import Stream, generator, stream_from

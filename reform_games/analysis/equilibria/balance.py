@@ -5,7 +5,7 @@ That is the sign of the leading eigenvalue of the replicator dynamics in log odd
 
 import numpy as np
 
-from reform_games.analysis.leads import LOOKS, Side
+from reform_games.analysis.equilibria.leads import LOOKS, Side
 from reform_games.arrays import Bools, Floats
 from reform_games.empirical.fitted_game import FittedGame
 from reform_games.empirical.simulator import RISK

@@ -6,7 +6,13 @@ from itertools import product
 
 import numpy as np
 
-from reform_games.analysis.candidates import Candidate, gains, propose, refined, regret_of
+from reform_games.analysis.equilibria.candidates import (
+    Candidate,
+    gains,
+    propose,
+    refined,
+    regret_of,
+)
 from reform_games.arrays import Floats
 from reform_games.empirical.fitted_game import FittedGame
 from reform_games.empirical.simulator import FEWEST_SAMPLES

@@ -6,8 +6,8 @@ from typing import Literal
 
 import numpy as np
 
-from reform_games.analysis.balance import fitted_growth
-from reform_games.analysis.leads import measure_lead
+from reform_games.analysis.equilibria.balance import fitted_growth
+from reform_games.analysis.equilibria.leads import measure_lead
 from reform_games.arrays import Floats
 from reform_games.empirical.fitted_game import FittedGame
 from reform_games.empirical.simulator import FEWEST_SAMPLES, RISK

@@ -7,11 +7,16 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from reform_games.analysis.candidates import Candidate
-from reform_games.analysis.confirmation import settle_candidates
-from reform_games.analysis.crowd_stability import Reason, Resilience, resilience, samples_to_invade
+from reform_games.analysis.equilibria.candidates import Candidate
+from reform_games.analysis.equilibria.confirmation import settle_candidates
+from reform_games.analysis.equilibria.stability import (
+    Reason,
+    Resilience,
+    resilience,
+    samples_to_invade,
+)
+from reform_games.analysis.equilibria.tipping import Tipping, find_tipping
 from reform_games.analysis.frames import frame
-from reform_games.analysis.tipping import Tipping, find_tipping
 from reform_games.arrays import Floats
 from reform_games.empirical.fitted_game import FittedGame
 from reform_games.empirical.simulator import Simulator

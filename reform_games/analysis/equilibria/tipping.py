@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from reform_games.analysis.leads import LOOKS, Lead, Side, measure_lead
+from reform_games.analysis.equilibria.leads import LOOKS, Lead, Side, measure_lead
 from reform_games.arrays import Floats
 from reform_games.empirical.fitted_game import FittedGame
 from reform_games.empirical.simulator import FEWEST_SAMPLES, RISK

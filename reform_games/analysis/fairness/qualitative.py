@@ -9,8 +9,8 @@ from typing import Literal
 
 import numpy as np
 
-from reform_games.analysis.ratios import ratio_estimate
-from reform_games.analysis.watched_reports import Watched
+from reform_games.analysis.fairness.ratios import ratio_estimate
+from reform_games.analysis.fairness.watched_reports import Watched
 from reform_games.arrays import Floats, Ints
 from reform_games.empirical.simulator import RISK
 from reform_games.model.estimate import Estimate, student_quantile

@@ -8,8 +8,8 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from reform_games.analysis.settlement_roster import Roster
-from reform_games.analysis.settlement_scenario import answer_indices
+from reform_games.analysis.settlement.roster import Roster
+from reform_games.analysis.settlement.scenario import answer_indices
 from reform_games.arrays import Bools, Floats, Ints
 from reform_games.empirical.progress import advance
 from reform_games.engine.reports import NO_CHECK

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import reform_games as rg
-from reform_games.analysis.candidates import regret_of
-from reform_games.analysis.equilibria import equilibria_of, find_equilibria
+from reform_games.analysis.equilibria.candidates import regret_of
+from reform_games.analysis.equilibria.search import equilibria_of, find_equilibria
 from reform_games.empirical.simulator import Simulator
 from reform_games.empirical.survey import Survey
 from reform_games.empirical.trial import Trial

@@ -7,18 +7,18 @@ from typing import TYPE_CHECKING, Unpack
 
 import numpy as np
 
-from reform_games.analysis.frames import frame
-from reform_games.analysis.qualitative_fairness import (
+from reform_games.analysis.fairness.qualitative import (
     COMPARISONS,
     QualitativeFairness,
     compare_pairs,
     judge,
 )
-from reform_games.analysis.ratios import ratio_estimate
+from reform_games.analysis.fairness.ratios import ratio_estimate
+from reform_games.analysis.fairness.watched_reports import Watched, peers_of, undecayed_pay, watch
+from reform_games.analysis.frames import frame
 from reform_games.analysis.run import Result, RunOptions, Source, prepare
 from reform_games.analysis.theory import rewards
 from reform_games.analysis.theory.beliefs import Beliefs
-from reform_games.analysis.watched_reports import Watched, peers_of, undecayed_pay, watch
 from reform_games.arrays import Floats
 from reform_games.empirical.literal import LiteralCrowd
 from reform_games.empirical.simulator import Simulator

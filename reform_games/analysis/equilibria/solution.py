@@ -4,8 +4,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Unpack
 
-from reform_games.analysis.equilibria import CrowdEquilibria, equilibria_of
-from reform_games.analysis.game_source import Game, game_of
+from reform_games.analysis.equilibria.game_source import Game, game_of
+from reform_games.analysis.equilibria.search import CrowdEquilibria, equilibria_of
 from reform_games.analysis.run import Result, RunOptions, Source, prepare
 from reform_games.empirical.survey import Survey
 from reform_games.errors import InputError

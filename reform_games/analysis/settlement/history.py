@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from reform_games.analysis.settlement_roster import NO_ROUND, Roster
-from reform_games.analysis.settlement_rounds import Schedule
-from reform_games.analysis.settlement_state import Batch, Overlap
+from reform_games.analysis.settlement.roster import NO_ROUND, Roster
+from reform_games.analysis.settlement.rounds import Schedule
+from reform_games.analysis.settlement.state import Batch, Overlap
 from reform_games.arrays import Bools, Floats, Ints
 from reform_games.errors import InputError, notify
 

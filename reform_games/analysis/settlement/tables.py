@@ -5,9 +5,9 @@ import math
 import numpy as np
 import pandas as pd
 
-from reform_games.analysis.settlement_pay import REASONS, UNKNOWN, WHY, Pay
-from reform_games.analysis.settlement_roster import Roster
-from reform_games.analysis.settlement_rounds import Schedule
+from reform_games.analysis.settlement.pay import REASONS, UNKNOWN, WHY, Pay
+from reform_games.analysis.settlement.roster import Roster
+from reform_games.analysis.settlement.rounds import Schedule
 from reform_games.arrays import Bools, Floats, Ints
 from reform_games.engine.reputation import gompertz
 from reform_games.errors import notify

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reform_games.analysis.settlement_pay import WHY, Pay
-from reform_games.analysis.settlement_rounds import Schedule
+from reform_games.analysis.settlement.pay import WHY, Pay
+from reform_games.analysis.settlement.rounds import Schedule
 from reform_games.arrays import Floats, Ints
 from reform_games.engine import group_rules
 from reform_games.engine.draws import generator

@@ -1,0 +1,1 @@
+"""A crowd as a game: its equilibria, their stability, and its dynamics."""

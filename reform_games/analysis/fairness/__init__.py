@@ -1,0 +1,1 @@
+"""How fairly honest work is paid."""

@@ -1,0 +1,1 @@
+"""What each worker in a log is owed."""

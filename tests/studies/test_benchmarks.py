@@ -1,0 +1,14 @@
+"""The benchmarks that are quick enough to try still run. Their figures are not tested."""
+
+import pytest
+
+from studies.benchmarks.__main__ import main
+
+
+@pytest.mark.parametrize("name", ["engine", "growth", "commands", "equilibria"])
+def test_quick_mode_prints_a_table(name, capsys):
+    main([name, "--quick"])
+    header, _, *rows = capsys.readouterr().out.strip().splitlines()
+    assert name in header.lower()
+    assert rows
+    assert all(row.count("|") == 3 for row in rows)
