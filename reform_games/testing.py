@@ -73,7 +73,9 @@ def assert_collusion_resistant(
     found = check_collusion(source, strategy, up_to=up_to, **options)
     if found.verdict != "resistant":
         answer = f" (answer {found.answer})" if found.answer else ""
-        onset = f"; it pays from {found.profitable_size} agents" if found.profitable_size else _MEND
+        onset = (
+            f"; it first pays at {found.profitable_size} agents" if found.profitable_size else _MEND
+        )
         raise AssertionError(
             f"{strategy}{answer} is {found.verdict}: in a coalition of {found.peak.size} a member "
             f"gains {interval(found.peak.profit)} a round over the trustworthy crowd{onset}"

@@ -26,7 +26,7 @@ def test_true_claims_pass():
             lambda: testing.assert_collusion_resistant(
                 "paper", "shared_signal", settings=ONE_CHANCE
             ),
-            "vulnerable: in a coalition of 750 a member gains 6.55 .* from 505 agents",
+            "vulnerable: in a coalition of 750 a member gains 6.55 .* at 505 agents",
         ),
         (
             lambda: testing.assert_equilibrium(reference("small"), {"delayed": 1}),
@@ -57,3 +57,9 @@ def test_an_undecided_equilibrium_does_not_pass():
             precision=1e-4,
             budget=16,
         )
+
+
+def test_payoffs_far_below_alpha_do_not_make_everything_an_equilibrium():
+    faded = tiny({"mechanism.chances": 1, "mechanism.alpha": 150, "mechanism.decay.rate": 6})
+    with pytest.raises(AssertionError, match="not an equilibrium"):
+        testing.assert_equilibrium(faded, {"delayed": 1})

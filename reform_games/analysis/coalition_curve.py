@@ -50,8 +50,8 @@ Test = Callable[["Curve", int, int, float], Bounds]
 
 class Threshold(NamedTuple):
     curve: "Curve"
-    size: int
-    range: tuple[int, int]
+    size: int | None
+    range: tuple[int, int | None]
 
 
 class Curve:
@@ -114,11 +114,13 @@ class Curve:
             return None
 
         candidates = surveyed[: bisect_left(surveyed, below) + 1]
-        if not any(measured(size).mean > 0 for size in candidates):
+        if not any(measured(size).high > 0 for size in candidates):
             return None
-        (fails, size), (low, _), (_, high) = (
-            bracket(part) or (0, surveyed[-1]) for part in ("mean", "high", "low")
-        )
+        may, likely, sure = map(bracket, ("high", "mean", "low"))
+        low = may[0] if may else 0
+        if not (likely and sure):
+            return Threshold(self, None, (low + 1, None))
+        (fails, size), high = likely, sure[1]
         if size - fails > 1:
             means = measured(fails).mean, measured(size).mean
             size = max(math.ceil(np.interp(0.0, means, (fails, size))), fails + 1)

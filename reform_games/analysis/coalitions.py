@@ -23,16 +23,17 @@ CollusionVerdict = Literal["resistant", "vulnerable", "undecided"]
 class Collusion:
     """The smallest sizes that are profitable and self-sustaining, or None if no size is.
 
-    Each `range` is the sizes between which sampling puts that threshold. `curve` has every size
-    tried. The single report is tried on every answer: the sizes are the smallest over them all,
-    and `answer` is the one that does best, to which the curve belongs.
+    Larger sizes need not qualify too. Each `range` is the sizes between which sampling puts that
+    threshold; if it has no upper end, sampling cannot tell whether any size qualifies. `curve` has
+    every size tried. The single report is tried on every answer: the sizes are the smallest over
+    them all, and `answer` is the one that does best, to which the curve belongs.
     """
 
     verdict: CollusionVerdict
     profitable_size: int | None
     self_sustaining_size: int | None
-    profitable_range: tuple[int, int] | None
-    self_sustaining_range: tuple[int, int] | None
+    profitable_range: tuple[int, int | None] | None
+    self_sustaining_range: tuple[int, int | None] | None
     answer: str | None
     curve: tuple[CoalitionPoint, ...] = field(repr=False)
 
@@ -106,11 +107,11 @@ def _decide(
 
 
 def _smallest(curves: Iterable[Curve], test: Test) -> Threshold | None:
-    best = None
+    best, size = None, math.inf
     for curve in curves:
-        found = curve.threshold(test, below=best.size if best else math.inf)
-        if found and (best is None or found.size < best.size):
-            best = found
+        found = curve.threshold(test, below=size)
+        if found and (best is None or (found.size or math.inf) < size):
+            best, size = found, found.size or math.inf
     return best
 
 
@@ -118,7 +119,8 @@ def variants_of(
     scenario: Scenario, name: str, near: Collusion | None = None
 ) -> dict[str | None, Strategy]:
     strategy = scenario.strategy(name)
-    if name != SINGLE_REPORT:
+    one_answer = strategy.signal == "none" and strategy.report_matrix(scenario.crowd).max() == 1
+    if name != SINGLE_REPORT or not one_answer:
         return {None: strategy}
     answers = [near.answer] if near and near.answer else _distinct_answers(scenario)
     return {

@@ -60,7 +60,8 @@ class Contest:
                 if low[index] > 0 or high[index] < 0 or trial.exact:
                     rival.sign = int(np.sign(rival.gain))
             self.exact, self.samples = self.exact and trial.exact, count
-            self.rivals += map(Rival, more(doubtful))
+            # These combine changes that gain, so they rank first until they are looked at.
+            self.rivals += [Rival(strategy, np.inf) for strategy in more(doubtful)]
         return self.verdict
 
     @property
@@ -72,9 +73,7 @@ class Contest:
 
     def best(self, rivals: Sequence[Rival]) -> Rival:
         """The rival that seems to gain most. Measure it afresh: it was picked for its luck too."""
-        # A rival that came too late for a look is a combination of those that gain.
-        ranked = sorted(rivals, key=lambda r: -np.inf if r.sign is None and not r.gain else -r.gain)
-        finalists = ranked[:_FINALISTS]
+        finalists = sorted(rivals, key=lambda rival: -rival.gain)[:_FINALISTS]
         trial = self.trial([rival.strategy for rival in finalists], "Ranking deviations")
 
         def shortfalls(trial: Trial) -> Floats:

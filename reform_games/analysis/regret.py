@@ -4,9 +4,11 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Unpack
 
+import numpy as np
+
 from reform_games.analysis.run import RunOptions, Source, prepare
 from reform_games.empirical.opponents import checked_shares, mixture_of
-from reform_games.empirical.simulator import RISK
+from reform_games.empirical.simulator import DEFAULT_PRECISION, RISK
 from reform_games.empirical.trial import Matchup, Trial
 from reform_games.model.estimate import Estimate
 
@@ -28,7 +30,10 @@ def check_equilibrium(
     strategies: Iterable[str] | None = None,
     **options: Unpack[RunOptions],
 ) -> Regret:
-    """Sample until every strategy is shown to gain no more than the precision, or one more."""
+    """Sample until every strategy is shown to gain no more than the precision, or one more.
+
+    By default that is 1% of alpha, or of the largest reward or cost in this crowd if less.
+    """
     simulator = prepare(source, **options).simulator
     scenario, looks = simulator.scenario, simulator.looks()
     named = scenario.select(strategies) | scenario.select(mixture)
@@ -36,12 +41,18 @@ def check_equilibrium(
     trial = Trial(
         Matchup(simulator, played, played), mixture_of(scenario, shares), "Finding regret"
     )
+    tolerance = simulator.precision
+    if options.get("precision") is None:
+        # A steep decay, or DMI, can leave every payoff smaller than 1% of alpha.
+        pilot = trial.extend(looks[0])
+        largest = np.abs(np.r_[pilot.reward.mean(axis=0), pilot.cost[0]]).max()
+        tolerance = min(tolerance, DEFAULT_PRECISION * float(largest))
     for count in looks:
-        utility = trial.extend(count).utility
-        gains = utility - (utility @ shares)[:, None]
+        gains = trial.extend(count).gains - (trial.gains @ shares)[:, None]
         low, high = trial.bounds(gains, RISK / len(looks) / len(named))
-        if decided := low.max() > simulator.precision or high.max() <= simulator.precision:
+        holds = bool(high[shares < 1].max(initial=0) <= tolerance)
+        if decided := holds or low.max() > tolerance:
             break
     best = int(gains.mean(axis=0).argmax())
-    verdict = bool(high.max() <= simulator.precision) if decided else None
-    return Regret(verdict, list(named)[best], trial.estimate(gains[:, best]), simulator.precision)
+    gain = trial.estimate(gains[:, best])
+    return Regret(holds if decided else None, list(named)[best], gain, tolerance)

@@ -16,6 +16,7 @@ from reform_games.model.scenario import Scenario
 _MOST_OFFERED = 2
 _BUDGET = 128
 _ALPHA_HEADROOM = 1.25
+_MOST_ALPHA_RISE = 100
 # A report at the median time loses about this share of its reward.
 _GENTLE_DECAY = 0.05
 
@@ -68,15 +69,16 @@ def _tried(simulator: Simulator, names: Sequence[str], change: dict[str, Any]) -
         changed = simulator.on(simulator.scenario.with_settings(settings), _BUDGET)
         return changed, measure_nic(changed, changed.scenario.select(names))
 
+    alpha = simulator.scenario.mechanism.alpha
     try:
         changed, nic = measured(change)
+        if (least := nic.break_even.high) is None or least > _MOST_ALPHA_RISE * alpha:
+            return None
+        if _ALPHA_HEADROOM * least > alpha:
+            change = change | {"mechanism.alpha": _rounded(_ALPHA_HEADROOM * least)}
+            changed, nic = measured(change)
     except InputError:
         return None
-    if (least := nic.break_even.high) is None:
-        return None
-    if _ALPHA_HEADROOM * least > simulator.scenario.mechanism.alpha:
-        change = change | {"mechanism.alpha": _rounded(_ALPHA_HEADROOM * least)}
-        changed, nic = measured(change)
     sound = change and nic.verdict in ("strict", "weak") and nic.pays_cost
     idle = changed.scenario.effortless(names)
     if sound and all(collusion_verdict(changed, name) == "resistant" for name in idle):

@@ -9,6 +9,7 @@ from reform_games.analysis.audit import Audit
 from reform_games.analysis.coalitions import Collusion
 from reform_games.analysis.nic import BreakEven, Nic
 from reform_games.analysis.resampling import Resampling
+from reform_games.model.crowd import Crowd
 from reform_games.model.estimate import Estimate
 from reform_games.model.strategy import SHARED_SIGNAL, TRUSTWORTHY
 from reform_games.report.blocks import Block, Heading, Paragraph, Tone
@@ -27,7 +28,7 @@ def verdict_blocks(audit: Audit) -> Iterator[Block]:
     yield _nic(audit.nic)
     yield _cost(audit)
     for name, found in audit.collusion.items():
-        yield _collusion(name, found, audit.scenario.crowd.agents)
+        yield _collusion(name, found, audit.scenario.crowd)
     if audit.history and audit.history.beats_honest and audit.nic.verdict != "violated":
         yield Paragraph(
             f"A worker gains {interval(audit.history.gain)} a round by this plan: "
@@ -62,10 +63,6 @@ def remedy_blocks(audit: Audit) -> Iterator[Block]:
         advice = "None of the simple changes that were tried mends this."
     more = " A larger --budget may settle what is undecided." if "undecided" in verdicts else ""
     yield Paragraph(f"{advice} `reform-games design` searches for the cheapest settings.{more}")
-
-
-def size_words(size: int, span: tuple[int, int] | None) -> str:
-    return f"{size:,}" if not span or span[0] == span[1] else f"{size:,} ({span[0]:,}-{span[1]:,})"
 
 
 def _nic(nic: Nic) -> Paragraph:
@@ -113,28 +110,35 @@ def _break_even(found: BreakEven) -> str:
     return f"Work beats guessing from a break-even alpha of {number(found.alpha)}{span}."
 
 
-def _collusion(name: str, found: Collusion, agents: int) -> Paragraph:
+def _collusion(name: str, found: Collusion, crowd: Crowd) -> Paragraph:
     peak, answer = found.peak, f" on the answer {found.answer}" if found.answer else ""
     if found.profitable_size:
-        size = size_words(found.profitable_size, found.profitable_range)
+        size = _size(found.profitable_size, found.profitable_range)
         finding = (
-            f"A coalition{answer} earns more than honest work from {size} of {agents:,} workers"
+            f"The smallest coalition{answer} that earns more than honest work has {size} of "
+            f"{crowd.agents:,} workers"
         )
     elif found.verdict == "resistant":
-        anywhere = ", on any answer," if found.answer else ""
-        finding = f"No coalition{anywhere} earns more than honest work"
+        finding = f"No coalition{', on any answer,' * bool(answer)} earns more than honest work"
     else:
         finding = f"A coalition{answer} comes too close to honest work's pay to tell"
-    holding = "A member always does better by returning to honest work."
+    holding = "At every size tried, a member does better by returning to honest work."
     if found.self_sustaining_size:
-        size = size_words(found.self_sustaining_size, found.self_sustaining_range)
-        holding = f"From a size of {size}, no member gains by leaving alone."
+        size = _size(found.self_sustaining_size, found.self_sustaining_range)
+        holding = f"The smallest in which no member gains by leaving alone has {size}."
+    elif found.self_sustaining_range:
+        holding = "We cannot tell whether some size is one that no member would leave."
+    averaged = " on average over the kinds" * bool(crowd.kinds)
     lead = {"resistant": "Resistant to", "vulnerable": "Vulnerable to", "undecided": "Undecided on"}
     return Paragraph(
-        f"{finding}: at best a member nets {interval(peak.member)}. {holding}",
+        f"{finding}; at best a member nets {interval(peak.member)}{averaged}. {holding}",
         f"{lead[found.verdict]} {name} collusion.",
         TONES[None if found.verdict == "undecided" else found.verdict == "resistant"],
     )
+
+
+def _size(size: int, span: tuple[int, int | None] | None) -> str:
+    return f"{size:,}" if not span or span[0] == span[1] else f"{size:,} ({span[0]:,}-{span[1]:,})"
 
 
 def _shared_signal(audit: Audit) -> Paragraph:
@@ -143,11 +147,13 @@ def _shared_signal(audit: Audit) -> Paragraph:
     honest = audit.payoffs[TRUSTWORTHY][TRUSTWORTHY].utility
     lead = audit.shared_signal.utility.minus(honest)
     pays = True if lead.low > 0 else False if lead.high <= 0 else None
+    unchecked = bool(pays) and not audit.scenario.mechanism.gold_rate
+    deterrent = " Agreement alone cannot tell it from work; gold checks can." * unchecked
     counted = "" if SHARED_SIGNAL in audit.payoffs else " The verdicts above leave this out."
     return Paragraph(
         f"If all copied one free answer (a language model's, say, right {accuracy} of the time), "
         f"each would net {interval(audit.shared_signal.utility)} against {interval(honest)} for "
-        f"honest work.{' Only gold checks deter that.' if pays else ''}{counted}",
+        f"honest work.{deterrent}{counted}",
         {
             True: "A shared signal would pay more.",
             False: "A shared signal would not pay more.",

@@ -52,3 +52,21 @@ def test_the_single_report_holds_together_but_does_not_pay():
 def test_a_share_out_of_range_is_refused():
     with pytest.raises(rg.InputError, match="at most 1"):
         rg.check_collusion("paper", up_to=30)
+
+
+def test_a_redefined_single_report_is_tried_as_it_is():
+    copying = tiny({"strategies.single_report": {"signal": "shared", "report": "signal"}})
+    found = rg.check_collusion(copying)
+    assert (found.verdict, found.answer) == ("vulnerable", None)
+
+
+def test_a_sampled_tie_is_not_called_a_threshold():
+    """With free work and no clock, one among guessers earns the same whether it works or not."""
+    free = {
+        "crowd.effort_cost": 0,
+        "mechanism.decay.rate": 0,
+        "mechanism.reputation": "term_untimed",
+    }
+    results = [rg.check_collusion(tiny(free), "random", seed=seed) for seed in range(5)]
+    doubtful = [each for each in results if each.self_sustaining_size is None]
+    assert sum(each.self_sustaining_range is not None for each in doubtful) >= 3

@@ -105,7 +105,7 @@ def test_spending_a_reputation_violates_qualitative_fairness():
     result = rg.fairness(
         reference("small", {"strategies": strategies}),
         {"coasting": 20, "trustworthy": 40},
-        episodes=200,
+        episodes=800,
     )
     assert result.qualitative_within["coasting"].verdict == "violated"
     assert result.qualitative_within["trustworthy"].verdict == "strict"

@@ -131,3 +131,10 @@ def test_a_sampled_search_says_that_it_is_one(monkeypatch):
     nic = rg.check_nic(reference("small", CONFUSED))
     assert (nic.complete, nic.best_deviation) == (False, "report fox on seeing dog")
     assert "each change of one evaluation" in nic.covered
+
+
+def test_the_deviation_that_gains_is_named_when_delays_seem_to_tie():
+    nearly_unanimous = {"crowd.accuracy": 0.99, "mechanism.memory": 0, "mechanism.alpha": 0.3}
+    nic = rg.check_nic(tiny(nearly_unanimous | {"mechanism.decay.rate": 0, "crowd.effort_cost": 1}))
+    assert (nic.verdict, nic.strategy.signal) == ("violated", "none")
+    assert nic.gain.low > 0.3

@@ -111,3 +111,14 @@ def test_a_thin_log_does_not_survive_resampling():
     with pytest.warns(rg.Notice):
         found = rg.audit(log, settings=settings, equilibria=False)
     assert (found.passed, found.resampling.survives) == (True, False)
+
+
+def test_a_decay_that_leaves_nothing_is_mended_by_a_gentler_one():
+    in_seconds = {
+        "crowd.solve_time.median": 300,
+        "mechanism.decay.rate": 0.5,
+        "mechanism.chances": 1,
+    }
+    found = rg.audit(tiny(in_seconds), equilibria=False)
+    assert found.nic.verdict == "violated"
+    assert found.remedies[0].settings["mechanism.decay.rate"] < 0.001

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple, get_args
 
 import pandas as pd
 
-from reform_games.analysis import settlement_history as history
+from reform_games.analysis.settlement import history
 from reform_games.analysis.settlement.groups import pay_batches
 from reform_games.analysis.settlement.pairings import pay_pairings
 from reform_games.analysis.settlement.roster import Roster
