@@ -21,6 +21,8 @@ _SHARES = (0.02, 0.1, 0.25, 0.4, 0.55, 0.7, 0.85, 0.95, 0.99)
 _EVERY_SIZE_SAMPLED = 16
 _SIZES_EXACT = 100
 _CLEAR = 1e-3
+# Most sizes are so far from a threshold that Student's wide bounds on this many samples will do.
+GLANCE = 4
 _RESOLUTION = 0.07
 
 
@@ -72,7 +74,7 @@ class Curve:
             size for size in {1, 2, *spread, largest - 1, largest} if 0 < size <= largest
         )
         while True:
-            profits = [self.profit(size, FEWEST_SAMPLES, _CLEAR) for size in sizes]
+            profits = [self.profit(size, GLANCE, _CLEAR) for size in sizes]
             top = int(np.argmax([profit.mean for profit in profits]))
             around = slice(max(top - 1, 0), top + 2)
             rise = profits[top].mean - min(profit.mean for profit in profits[around])
@@ -128,7 +130,7 @@ class Curve:
 
     def _measured(self, test: Test, size: int) -> Bounds:
         """Bounds that leave no doubt, or else a 95% interval of the precision asked for."""
-        clear = test(self, size, FEWEST_SAMPLES, _CLEAR)
+        clear = test(self, size, GLANCE, _CLEAR)
         if clear.low > 0 or clear.high <= 0:
             return clear
         count, needed = 0, 2 * FEWEST_SAMPLES
@@ -144,10 +146,11 @@ class Curve:
 
     @property
     def peak_utility(self) -> float:
-        return max(point.member.mean for point in self.points())
+        return max(float(trial.utility[:, 1].mean()) for trial in self._trials.values())
 
     def points(self) -> tuple[CoalitionPoint, ...]:
         base, points = self._honest.payoffs()[0].utility, []
+        max(self._trials.values(), key=lambda trial: trial.utility[:, 1].mean()).sharpen()
         for size, trial in sorted(self._trials.items()):
             leaver, member = map(trial.estimate, trial.utility.T)
             points.append(CoalitionPoint(size, member, leaver, member.minus(base)))

@@ -7,7 +7,7 @@ from typing import Literal, Unpack
 
 import numpy as np
 
-from reform_games.analysis.coalition_curve import CoalitionPoint, Curve, Test, Threshold
+from reform_games.analysis.coalition_curve import GLANCE, CoalitionPoint, Curve, Test, Threshold
 from reform_games.analysis.contest import Contest
 from reform_games.analysis.run import RunOptions, Source, prepare
 from reform_games.empirical.simulator import RISK, Simulator
@@ -83,7 +83,7 @@ def collusion_verdict(
 def _decide(
     simulator: Simulator, name: str, up_to: float, near: Collusion | None = None
 ) -> tuple[CollusionVerdict, dict[str | None, Curve]]:
-    scenario, looks = simulator.scenario, simulator.looks()
+    scenario, looks = simulator.scenario, simulator.looks(GLANCE)
     if not 0 < up_to <= 1:
         raise InputError(f"a coalition's share must be above 0 and at most 1, not {up_to}")
     honest = Contest(simulator, None, RISK).trial([], "Measuring honest work")

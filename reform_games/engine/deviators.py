@@ -27,7 +27,7 @@ SAMPLE_ROUNDS = 200
 LARGE_CROWD_SAMPLE_ROUNDS = 50
 LARGE_CROWD = 5_000
 # About this many probes cost as much as half the crowd that they share.
-PROBES_A_SAMPLE = 32
+PROBES_A_SAMPLE = 40
 MAX_REPLICAS = 8
 # Standings that one thread holds at a time.
 MAX_STANDINGS = 8_000_000

@@ -5,13 +5,12 @@ from collections.abc import Sequence
 from functools import lru_cache
 
 import numpy as np
-from scipy.integrate import quad
 from scipy.special import ndtr
 
 from reform_games.arrays import Floats
 from reform_games.engine.frozen_plugins import as_it_stands
 from reform_games.engine.roles import Role
-from reform_games.model.plugins import DECAYS, Decay
+from reform_games.model.plugins import DECAYS, Decay, is_built_in
 from reform_games.model.scenario import Scenario
 
 # A standard normal beyond this has a chance below 1e-32.
@@ -59,6 +58,10 @@ def _expectation(
 
     if sigma == 0 or min_time + delay > deadline:
         return factor(0.0)
+    if deadline == math.inf and (decay is _no_decay or (is_built_in(decay) and rate == 0)):
+        return 1.0
+    from scipy.integrate import quad
+
     raised, late = (
         min(max(math.log(time / median) / sigma, -_FAR), _FAR)
         for time in (min_time, max(deadline - delay, min_time))
@@ -72,5 +75,5 @@ def _expectation(
         limit=200,
         full_output=1,
     )
-    # Rounded so that a factor of 1, as with no decay and no deadline, is exactly that.
+    # Rounded so that a factor of 1, as before a distant deadline, is exactly that.
     return float(f"{factor(-_FAR) * ndtr(raised) + between:.13g}")

@@ -93,8 +93,8 @@ _COLUMNS = "stable", "stability", "regret", "basin", "utility", "cost"
 
 
 def find_equilibria(simulator: Simulator, strategies: Mapping[str, Strategy]) -> CrowdEquilibria:
-    """A quick search, which spends about a third of one question's budget in all."""
-    return equilibria_of(Survey(simulator, strategies, simulator.budget // 3), thorough=False)
+    """A quick search, which spends about a quarter of one question's budget in all."""
+    return equilibria_of(Survey(simulator, strategies, simulator.budget // 4), thorough=False)
 
 
 def equilibria_of(survey: Survey, thorough: bool = True) -> CrowdEquilibria:
