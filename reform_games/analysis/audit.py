@@ -31,6 +31,7 @@ from reform_games.analysis.remedies import Remedy, find_remedies
 from reform_games.analysis.resampling import Resampling, resample
 from reform_games.analysis.run import Result, RunOptions, Source, prepare
 from reform_games.empirical.simulator import FEWEST_SAMPLES
+from reform_games.empirical.threads import meanwhile
 from reform_games.empirical.trial import Payoff
 from reform_games.engine.deviators import reputation_matters, sample_episodes
 from reform_games.model.strategy import SHARED_SIGNAL, TRUSTWORTHY
@@ -94,32 +95,35 @@ def audit(
     if reputation_matters(scenario):
         simulator.warn_if_long(simulator.sample_reports * _USUAL_SAMPLES * (1 + len(sizes)))
 
-    nic = measure_nic(simulator, named)
-    collusion = {name: measure_collusion(simulator, name) for name in scenario.effortless(named)}
-    resists = all(found.verdict == "resistant" for found in collusion.values())
-    passed = resists and nic.verdict in ("strict", "weak")
-    sound = passed and nic.pays_cost is True
-    flawless = sound and nic.verdict == "strict"
-    shared = scenario.select([SHARED_SIGNAL])
-    search = find_equilibria(simulator, named) if equilibria else None
-    return Audit(
-        *run.header,
-        passed=passed,
-        nic=nic,
-        collusion=collusion,
-        break_even_alpha=nic.break_even.alpha,
-        remedies=() if flawless else find_remedies(simulator, list(named), strict=sound),
-        resampling=resample(run, named, nic, collusion),
-        payoffs=payoff_table(simulator, named),
-        shared_signal=payoffs_against(simulator, {SHARED_SIGNAL: 1}, shared)[SHARED_SIGNAL],
-        history=search_histories(simulator, nic),
-        coalitions=search_coalitions(simulator, named, sizes),
-        equilibria=search.equilibria if search else None,
-        undecided_equilibria=search.undecided if search else None,
-        tipping=search.tipping if search else None,
-        fairness=measure_fairness(simulator, None, FEWEST_SAMPLES * sample_episodes(scenario)),
-        assumptions=check_assumptions(simulator),
-        precision=simulator.precision,
-        sample_budget=simulator.budget,
-        search=search,
-    )
+    def search_equilibria() -> CrowdEquilibria | None:
+        return find_equilibria(simulator, named) if equilibria else None
+
+    with meanwhile(search_equilibria, simulator.jobs) as searched:
+        nic, idle = measure_nic(simulator, named), scenario.effortless(named)
+        collusion = {name: measure_collusion(simulator, name) for name in idle}
+        resists = all(found.verdict == "resistant" for found in collusion.values())
+        passed = resists and nic.verdict in ("strict", "weak")
+        sound = passed and nic.pays_cost is True
+        flawless = sound and nic.verdict == "strict"
+        shared = scenario.select([SHARED_SIGNAL])
+        return Audit(
+            *run.header,
+            passed=passed,
+            nic=nic,
+            collusion=collusion,
+            break_even_alpha=nic.break_even.alpha,
+            remedies=() if flawless else find_remedies(simulator, list(named), strict=sound),
+            resampling=resample(run, named, nic, collusion),
+            payoffs=payoff_table(simulator, named),
+            shared_signal=payoffs_against(simulator, {SHARED_SIGNAL: 1}, shared)[SHARED_SIGNAL],
+            history=search_histories(simulator, nic),
+            coalitions=search_coalitions(simulator, named, sizes),
+            fairness=measure_fairness(simulator, None, FEWEST_SAMPLES * sample_episodes(scenario)),
+            assumptions=check_assumptions(simulator),
+            search=(search := searched()),
+            equilibria=search.equilibria if search else None,
+            undecided_equilibria=search.undecided if search else None,
+            tipping=search.tipping if search else None,
+            precision=simulator.precision,
+            sample_budget=simulator.budget,
+        )

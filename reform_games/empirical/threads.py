@@ -3,10 +3,14 @@
 import os
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
+from contextlib import contextmanager
+from contextvars import copy_context
+from functools import cache
+from threading import Event, Semaphore
 from typing import TypeVar
 
-from reform_games.empirical.progress import advance
+from reform_games.empirical.progress import advance, listening
 from reform_games.errors import InputError
 
 MAX_JOBS = 256
@@ -38,3 +42,43 @@ def in_order(
             advance(what, done + 1, len(items))
     finally:
         pool.shutdown(wait=False, cancel_futures=True)
+
+
+@cache
+def cores(jobs: int) -> Semaphore:
+    """Held while sampling, so that work done `meanwhile` does not take more than `jobs` cores."""
+    return Semaphore(jobs)
+
+
+@contextmanager
+def meanwhile(work: Callable[[], _Result], jobs: int) -> Iterator[Callable[[], _Result]]:
+    """Do `work` beside the block, so that each fills the cores that the other leaves idle.
+
+    What is yielded waits for the result. Leaving the block first cancels the work.
+    """
+    if jobs == 1:
+        yield work
+        return
+    caller, awaited, left = copy_context(), Event(), Event()
+
+    def listener(what: str, done: int, total: int) -> None:
+        if left.is_set():
+            raise CancelledError
+        if awaited.is_set():
+            caller.run(advance, what, done, total)
+
+    def heard() -> _Result:
+        with listening(listener):
+            return work()
+
+    def result() -> _Result:
+        awaited.set()
+        return future.result()
+
+    pool = ThreadPoolExecutor(1)
+    future = pool.submit(heard)
+    try:
+        yield result
+    finally:
+        left.set()
+        pool.shutdown(wait=False)

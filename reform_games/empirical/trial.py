@@ -7,7 +7,7 @@ import numpy as np
 
 from reform_games.arrays import Floats
 from reform_games.empirical.simulator import FEWEST_SAMPLES, Simulator
-from reform_games.empirical.threads import in_order
+from reform_games.empirical.threads import cores, in_order
 from reform_games.engine.deviators import Deviators, sample_rounds
 from reform_games.engine.formula import ROUNDING
 from reform_games.engine.roles import Others, Role, kind_shares, roles_of
@@ -149,4 +149,5 @@ class Trial:
     def _sample(self, index: int) -> Floats:
         crowd = self._others.counts.tolist(), self._others.weights.round(12).tolist()
         rng = self._simulator.generator(f"{self._purpose} {crowd}", index)
-        return self._matchup.deviators.sample(self._others, self._known, rng)
+        with cores(self._simulator.jobs):
+            return self._matchup.deviators.sample(self._others, self._known, rng)

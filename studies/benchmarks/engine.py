@@ -1,6 +1,7 @@
 """The kernel against NumPy's random draws, against plain Python, and on more threads."""
 
 import time
+from itertools import product
 
 import numpy as np
 
@@ -43,18 +44,18 @@ def run(quick: bool = False) -> Rows:
 def _to_precision(scenario: rg.Scenario, pilot: int, repeats: int) -> Rows:
     """A literal lone deviator's variance and cost, cell by cell, give the time that it needs."""
     agents, target = scenario.crowd.agents, 0.01 * scenario.mechanism.alpha
-    literal = 0.0
-    for crowd in scenario.select():
-        for strategy in scenario.select():
-            profile = {crowd: agents} if crowd == strategy else {crowd: agents - 1, strategy: 1}
-            start = time.perf_counter()
-            reward = rg.simulate(scenario, profile, episodes=pilot).strategies[strategy].reward
-            needed = (1.96 * reward.stderr / target) ** 2
-            literal += (time.perf_counter() - start) * needed
+    seconds = {}
+    for crowd, strategy in product(scenario.select(), repeat=2):
+        settings = {"strategies.lone": scenario.strategy(strategy)}
+        profile = {crowd: agents - 1, "lone": 1}
+        start = time.perf_counter()
+        played = rg.simulate(scenario, profile, episodes=pilot, settings=settings)
+        needed = (1.96 * played.strategies["lone"].reward.stderr / target) ** 2
+        seconds[crowd, strategy] = (time.perf_counter() - start) * needed
     ours = best_time(lambda: rg.payoffs(scenario), repeats)
+    deviating = sum(each for (crowd, strategy), each in seconds.items() if crowd != strategy)
     return [
-        (
-            "The 5 by 5 deviation table, to the default precision",
-            f"{ours:.2f} s: {literal / ours:.0f} times as fast as literal lone deviators",
-        )
+        ("The 5 by 5 deviation table, to the default precision", f"{ours:.2f} s"),
+        ("Against literal lone deviators", f"{sum(seconds.values()) / ours:.0f} times as fast"),
+        ("The same, if their diagonal cost nothing", f"{deviating / ours:.0f} times as fast"),
     ]
