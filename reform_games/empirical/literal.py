@@ -14,7 +14,7 @@ from reform_games.engine.roles import roles_of
 from reform_games.errors import InputError
 
 # One piece of work for a thread is about this many reports, or one episode.
-_REPORTS_A_PIECE = 200_000
+_REPORTS_A_PIECE = 600_000
 
 
 class LiteralCrowd:

@@ -32,6 +32,11 @@ def in_order(
     work: Callable[[_Item], _Result], items: Sequence[_Item], jobs: int, what: str
 ) -> Iterator[_Result]:
     """The results in the items' order, with only a few held at a time."""
+    if jobs == 1 or len(items) == 1:
+        for done, item in enumerate(items, 1):
+            yield work(item)
+            advance(what, done, len(items))
+        return
     pool = ThreadPoolExecutor(jobs)
     pending: deque[Future[_Result]] = deque()
     try:

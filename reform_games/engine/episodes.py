@@ -16,6 +16,7 @@ from reform_games.engine.reporting import (
     deal_tasks,
     empty_stage,
     file_reports,
+    make_reports,
     switch_roles,
 )
 from reform_games.engine.reports import NO_TASK, Reports, by_agent, empty_reports
@@ -108,8 +109,9 @@ def _play(
         for index in range(totals.shape[1]):
             if roles.switching:
                 switch_roles(stage.role, stage.playing, stage.standing, roles, played + index + 1)
-            deal_tasks(stage, reports.check, world, stream)
-            file_reports(reports, stage, world, roles, terms.deadline, no_task, stream)
+            deal_tasks(stage, reports.check, world, no_task, stream)
+            make_reports(stage, world, roles, stream)
+            file_reports(reports, stage, terms.deadline)
             draw_matches(reports, tally, no_task, no_visitors, stream)
             score_reports(reports, terms, stream)
             by_agent(scores, reports.score, reports)

@@ -14,12 +14,11 @@ from reform_games.engine.counts import sum_binomials
 from reform_games.engine.draws import Stream, choose, uniform
 from reform_games.engine.reports import Reports
 
-# Tables are padded to a whole number of vectors of this length.
-_VECTOR = 16
+_GUIDE_CELLS = 256
 
 
 class Tally(NamedTuple):
-    """Working space. `counts` and `last` go by answer and task, and the last three by run.
+    """Working space. `counts` and `last` go by answer and task, and the last two by run.
 
     Slots with the same task and answer form a chain, from `last` through `previous`. A run is
     the tasks on which the answer at hand has the same share.
@@ -32,6 +31,7 @@ class Tally(NamedTuple):
     by_size: Ints
     order: Ints
     positions: Ints
+    guide: Ints
     room: Floats
     trials: Ints
     share: Floats
@@ -47,7 +47,8 @@ def empty_tally(reports: Reports, answers: int) -> Tally:
         by_size=np.zeros(tasks, np.int64),
         order=np.zeros(tasks, np.int64),
         positions=np.zeros(slots + 2, np.int64),
-        room=np.zeros((3, tasks + 2 + _VECTOR)),
+        guide=np.zeros(_GUIDE_CELLS + 1, np.int64),
+        room=np.zeros((3, tasks + 2)),
         trials=np.zeros(tasks, np.int64),
         share=np.zeros(tasks),
     )
@@ -71,20 +72,38 @@ def draw_matches(
         low, width = _all_samples(tally, count, skipped)
         for visitor in range(visitors.shape[1]):
             visitors[answer, visitor] = low + choose(everyone, 0, width, uniform(stream))
-        others_low, left_out, padded = low, -1.0, (width + _VECTOR - 2) // _VECTOR * _VECTOR + 1
-        for index in range(width, padded):
-            others[index] = 1.0
+        cells, left_out = _fill_guide(tally.guide, everyone, width, count.sum()), -1.0
         for task in tally.order:
             if count[task] == 0:
                 continue
             share = count[task] / size[task] if task != skipped else 0.0
             if share != left_out:
-                others_low, left_out = low + _leave_out(others, everyone, width, share), share
+                left_out = share
+                _leave_out(others, everyone, width, share)
             slot = np.uint64(last[task])
             for _ in range(count[task]):
-                drawn = others_low + choose(others, 0, padded, uniform(stream))
-                matches[slot] = min(max(drawn, 0), tasks - 1)
+                # Leaving a task out lowers a quantile by 0 or 1, so the loop seldom runs.
+                draw = uniform(stream)
+                index = tally.guide[np.uint64(int(draw * cells))]
+                index += others[np.uint64(index)] <= draw
+                while others[np.uint64(index)] <= draw:
+                    index += 1
+                matches[slot] = min(max(low - 1 + index, 0), tasks - 1)
                 slot = np.uint64(previous[slot])
+
+
+@step
+def _fill_guide(guide: Ints, cumulative: Floats, width: int, draws: int) -> int:
+    """For equal cells of a uniform draw, the least index that it can choose; returns how many."""
+    cells = min(draws, _GUIDE_CELLS)
+    for cell in range(cells + 1):
+        guide[cell] = 0
+    for index in range(width - 1):
+        guide[min(int(cumulative[index] * cells) + 1, cells)] = index + 1
+    least = 0
+    for cell in range(cells):
+        least = guide[cell] = max(least, guide[cell])
+    return cells
 
 
 @step
@@ -135,15 +154,16 @@ def _all_samples(tally: Tally, count: Ints, skipped: int) -> tuple[int, int]:
 
 
 @vectorised
-def _leave_out(out: Floats, cumulative: Floats, width: int, chance: float) -> int:
-    """Take one trial out of a cumulative distribution; returns the shift of its lowest count.
+def _leave_out(out: Floats, cumulative: Floats, width: int, chance: float) -> None:
+    """Take one trial out of a cumulative distribution. `out` starts one count lower.
 
     It solves F(b) = (1 - p) G(b) + p G(b - 1) for G, in the direction that damps rounding.
     """
     forward, scale = chance <= 0.5, 1 / max(chance, 1 - chance)
     damping, value = scale - 1, 0.0 if forward else 1.0
+    out[0] = 0.0
     for at in range(width):
-        index = np.uint64(at if forward else width - 1 - at)
-        value = scale * cumulative[index] - damping * value
-        out[index] = value
-    return 0 if forward else -1
+        index = at if forward else width - 1 - at
+        value = scale * cumulative[np.uint64(index)] - damping * value
+        out[np.uint64(index + forward)] = value
+    out[width] = 1.0

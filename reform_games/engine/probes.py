@@ -22,6 +22,7 @@ from reform_games.engine.reporting import (
     exponential,
     file_reports,
     group_size,
+    make_reports,
     report_time,
     switch_roles,
 )
@@ -135,8 +136,9 @@ def _play(
             # Seats are equally likely, and tasks are alike but for their size.
             large_seats = agents % tasks * group_size(agents, tasks, 0)
             vacant = 0 if uniform(stream) * agents < large_seats else tasks - 1
-            deal_tasks(stage, reports.check, world, stream)
-            file_reports(reports, stage, world, roles, terms.deadline, vacant, stream)
+            deal_tasks(stage, reports.check, world, vacant, stream)
+            make_reports(stage, world, roles, stream)
+            file_reports(reports, stage, terms.deadline)
             draw_matches(reports, tally, vacant, matches, stream)
             count = _sample_vacant_task(reports, touched, vacant, stream)
             score_reports(reports, terms, stream)

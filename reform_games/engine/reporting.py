@@ -17,30 +17,26 @@ _TAYLOR = tuple(1 / math.factorial(degree) for degree in range(11, -1, -1))
 class Stage(NamedTuple):
     """An episode under way.
 
-    By agent: its `role`, the role it is `playing` this round, and its `standing` (psi).
-    By task: the hidden `state` and the `shared` signal. By seat, task after task: the agent
-    in `seating`, and in `seated` the role that it plays.
+    By agent: its `role`, the role it is `playing` this round, its `standing` (psi), and this
+    round's `task`, `answer` and `time`. By task: the hidden `state`, the `shared` signal, and
+    `free`: the seats dealt, and then, as reports are filed, the next free slot.
     """
 
     role: Ints
     playing: Ints
     standing: Floats
-    seating: Ints
-    seated: Ints
+    task: Ints
+    answer: Ints
+    time: Floats
     state: Ints
     shared: Ints
+    free: Ints
 
 
 def empty_stage(agents: int, tasks: int) -> Stage:
-    return Stage(
-        role=np.zeros(agents, np.int64),
-        playing=np.zeros(agents, np.int64),
-        standing=np.zeros(agents),
-        seating=np.arange(agents),
-        seated=np.zeros(agents, np.int64),
-        state=np.zeros(tasks, np.int64),
-        shared=np.zeros(tasks, np.int64),
-    )
+    role, playing, task, answer = np.zeros((4, agents), np.int64)
+    standing, time = np.zeros((2, agents))
+    return Stage(role, playing, standing, task, answer, time, *np.zeros((3, tasks), np.int64))
 
 
 @step
@@ -63,13 +59,16 @@ def switch_roles(role: Ints, playing: Ints, standing: Floats, roles: Roles, numb
 
 
 @step
-def deal_tasks(stage: Stage, check: Ints, world: World, stream: Stream) -> None:
-    """Shuffle the agents, and draw what lies behind each task."""
-    seating, states = stage.seating, len(world.truth)
-    for seat in range(1, len(seating)):
-        here, there = np.uint64(seat), np.uint64(below(seat + 1, stream))
-        seating[here], seating[there] = seating[there], seating[here]
+def deal_tasks(stage: Stage, check: Ints, world: World, vacant: int, stream: Stream) -> None:
+    """Shuffle the agents onto tasks, less one seat on `vacant`, and draw what lies behind each."""
+    seats, states, dealt = len(stage.task) + (vacant >= 0), len(world.truth), 0
     for task in range(len(check)):
+        stage.free[task] = group_size(seats, len(check), task) - (task == vacant)
+        for _ in range(stage.free[task]):
+            other = np.uint64(below(dealt + 1, stream))
+            stage.task[np.uint64(dealt)] = stage.task[other]
+            stage.task[other] = task
+            dealt += 1
         state = stage.state[task] = choose(world.prior, 0, states, uniform(stream))
         row = world.kinds * states + state
         stage.shared[task] = choose(world.signals, row, world.answers, uniform(stream))
@@ -100,54 +99,64 @@ def exponential(power: float) -> float:
     return value
 
 
-@vectorised
-def _exponentiate(powers: Floats) -> None:
-    for index in range(len(powers)):
-        powers[index] = exponential(powers[index])
-
-
 @step
-def _draw_times(time: Floats, stage: Stage, roles: Roles, min_time: float, stream: Stream) -> None:
-    """By seat."""
-    for seat in range(len(stage.seating)):
-        role = np.uint64(stage.playing[np.uint64(stage.seating[seat])])
-        stage.seated[seat] = role
-        time[seat] = roles.sigma[role] * normal(stream) if roles.sigma[role] else 0.0
-    _exponentiate(time)
-    for seat in range(len(stage.seating)):
-        role = np.uint64(stage.seated[seat])
-        time[seat] = report_time(roles.median[role], time[seat], min_time, roles.delay[role])
+def make_reports(stage: Stage, world: World, roles: Roles, stream: Stream) -> None:
+    """Agents are numbered by role, so they report in long runs that play alike."""
+    first, agents = 0, len(stage.playing)
+    while first < agents:
+        role, stop = stage.playing[first], first + 1
+        while stop < agents and stage.playing[np.uint64(stop)] == role:
+            stop += 1
+        _draw_times(stage.time[first:stop], world.min_time, roles, role, stream)
+        _draw_answers(stage, first, stop, world, roles, role, stream)
+        first = stop
 
 
-@step
-def file_reports(
-    reports: Reports,
-    stage: Stage,
-    world: World,
-    roles: Roles,
-    deadline: float,
-    vacant: int,
-    stream: Stream,
+@inlined
+def _draw_times(time: Floats, min_time: float, roles: Roles, role: int, stream: Stream) -> None:
+    median, sigma, delay = roles.median[role], roles.sigma[role], roles.delay[role]
+    if sigma:
+        for agent in range(len(time)):
+            time[agent] = sigma * normal(stream)
+        for agent in range(len(time)):
+            time[agent] = report_time(median, exponential(time[agent]), min_time, delay)
+    else:
+        for agent in range(len(time)):
+            time[agent] = report_time(median, 1.0, min_time, delay)
+
+
+@inlined
+def _draw_answers(
+    stage: Stage, first: int, stop: int, world: World, roles: Roles, role: int, stream: Stream
 ) -> None:
-    """Collect the reports that come in time. One seat stays empty on the task `vacant`."""
-    signals, answers, time = world.signals, world.answers, reports.time
-    tasks, states, agents = len(stage.state), len(world.truth), len(stage.seating) + (vacant >= 0)
-    _draw_times(time, stage, roles, world.min_time, stream)
-    seats = slots = 0
-    for task in range(tasks):
-        state, shared = stage.state[task], stage.shared[task]
-        for _ in range(group_size(agents, tasks, task) - (task == vacant)):
-            seat, slot = np.uint64(seats), np.uint64(slots)
-            role, signal = stage.seated[seat], shared
-            source = roles.source[np.uint64(role)]
-            if source < world.kinds:
-                signal = choose(signals, source * states + state, answers, uniform(stream))
-            row = role * answers + signal
-            given = roles.sure_report[np.uint64(row)]
-            if given == RANDOM_REPORT:
-                given = choose(roles.reports, row, answers, uniform(stream))
-            reports.task[slot], reports.agent[slot] = task, stage.seating[seat]
-            reports.answer[slot], time[slot] = given, time[seat]
-            seats += 1
-            slots += time[slot] <= deadline
-        reports.start[task + 1] = slots
+    task, answer, answers = stage.task[first:stop], stage.answer[first:stop], world.answers
+    if roles.source[role] < world.kinds:
+        rows = roles.source[role] * len(world.truth)
+        for agent in range(len(task)):
+            row = rows + stage.state[np.uint64(task[agent])]
+            answer[agent] = choose(world.signals, row, answers, uniform(stream))
+    else:
+        for agent in range(len(task)):
+            answer[agent] = stage.shared[np.uint64(task[agent])]
+    for agent in range(len(task)):
+        row = role * answers + answer[agent]
+        answer[agent] = roles.sure_report[np.uint64(row)]
+        if answer[agent] == RANDOM_REPORT:
+            answer[agent] = choose(roles.reports, row, answers, uniform(stream))
+
+
+@step
+def file_reports(reports: Reports, stage: Stage, deadline: float) -> None:
+    """Sort the reports that came in time by task."""
+    free, start = stage.free, reports.start
+    for agent in range(len(stage.task) if deadline < math.inf else 0):
+        free[np.uint64(stage.task[agent])] -= stage.time[agent] > deadline
+    for index in range(len(free)):
+        start[index + 1], free[index] = start[index] + free[index], start[index]
+    for agent in range(len(stage.task)):
+        if stage.time[agent] <= deadline:
+            task = stage.task[agent]
+            slot = np.uint64(free[np.uint64(task)])
+            free[np.uint64(task)] += 1
+            reports.task[slot], reports.agent[slot] = task, agent
+            reports.answer[slot], reports.time[slot] = stage.answer[agent], stage.time[agent]

@@ -1,6 +1,7 @@
 """The kernel against NumPy's random draws, against plain Python, and on more threads."""
 
 import time
+from concurrent.futures import ThreadPoolExecutor
 from itertools import product
 
 import numpy as np
@@ -22,10 +23,14 @@ def run(quick: bool = False) -> Rows:
         for _ in range(episodes):
             generator.random(out=doubles)
 
-    # Taken in turns, so that a busy moment on the machine falls on all three.
-    works = draw, lambda: simulate(1), lambda: simulate(2)
-    turns = [[best_time(work, 1) for work in works] for _ in range(1 if quick else 7)]
-    drawing, one_thread, two_threads = np.median(turns, axis=0)
+    def side_by_side() -> None:
+        with ThreadPoolExecutor(2) as pool:
+            list(pool.map(simulate, (1, 1)))
+
+    # Taken in turns, so that a busy moment on the machine falls on all of them.
+    works = draw, lambda: simulate(1), lambda: simulate(2), side_by_side
+    turns = [[best_time(work, 1) for work in works] for _ in range(1 if quick else 21)]
+    drawing, one_thread, two_threads, two_runs = np.median(turns, axis=0)
     report, double = one_thread / (episodes * episode_reports), drawing / (episodes * len(doubles))
 
     short = scenario.with_settings({"crowd.rounds": 1 if quick else 10})
@@ -37,6 +42,10 @@ def run(quick: bool = False) -> Rows:
         ("A report, on one core", f"{report * 1e9:.0f} ns: {report / double:.1f} NumPy draws"),
         ("Against plain Python", f"{plain / report:,.0f} times as fast"),
         ("Two threads against one", f"{one_thread / two_threads:.2f} times as fast"),
+        (
+            "The most that two cores give: two separate runs at once",
+            f"{2 * one_thread / two_runs:.2f} times as fast",
+        ),
         *_to_precision(scenario, 16 if quick else 200, 1 if quick else 3),
     ]
 

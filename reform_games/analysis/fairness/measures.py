@@ -194,7 +194,7 @@ def _add_up(
     values = {"reports": None, "reward": reports.reward, "penalised": reports.reward < 0}
     across = within = np.zeros((strategies, len(COMPARISONS), 2))
     if scenario.mechanism.pays_per_pairing:
-        (paid, optimal), peer = undecayed_pay(scenario, reports), peers_of(watched)
+        (paid, optimal), peer = undecayed_pay(scenario, reports), peers_of(watched, rng)
         told, shortfall = ~np.isnan(paid), np.nan_to_num(optimal - paid)
         values |= {
             "told": told,

@@ -52,13 +52,14 @@ def undecayed_pay(scenario: Scenario, reports: RoundRecord) -> tuple[Floats, Flo
     return paid, checked_rewards(optimal)
 
 
-def peers_of(watched: Watched) -> Ints:
-    """A random peer for each report, or itself if it has none. Seats are already shuffled."""
+def peers_of(watched: Watched, rng: np.random.Generator) -> Ints:
+    """A random peer for each report, or itself if it has none."""
     task, number = watched.reports.task, watched.round
-    first = np.flatnonzero(np.diff(task, prepend=-1) | np.diff(number, prepend=-1))
-    peer = np.arange(1, len(task) + 1)
-    peer[np.roll(first, -1) - 1] = first
-    return peer
+    starts = np.flatnonzero(np.diff(task, prepend=-1) | np.diff(number, prepend=-1))
+    sizes = np.diff(starts, append=len(task))
+    first, size = starts.repeat(sizes), sizes.repeat(sizes)
+    ahead = 1 + (rng.random(len(task)) * (size - 1)).astype(np.int64)
+    return np.asarray(first + (np.arange(len(task)) - first + ahead) % size)
 
 
 @kernel
