@@ -15,6 +15,11 @@ from reform_games.model.estimate import Estimate, student_quantile
 from reform_games.model.strategy import Strategy
 
 
+# Fewer samples cannot tell the slope of a control variate well enough to gain from it.
+_STEADIED_FROM = 16
+_STEEPEST = 0.5
+
+
 @dataclass(frozen=True)
 class Payoff:
     """Means a round: the reward, and the reward less the cost of effort."""
@@ -26,6 +31,23 @@ class Payoff:
 def tied(differences: Floats, size: Floats | float) -> Floats:
     """Differences of exact values of that size, with what is only rounding set to 0."""
     return np.where(np.abs(differences) <= 10 * ROUNDING * size, 0.0, differences)
+
+
+def _steadied(rewards: Floats, luck: Floats) -> Floats:
+    """Rewards less the part that goes with `luck`, a control variate whose mean is 0.
+
+    Each sample's slope is fitted to the other samples, so the result has no bias.
+    """
+
+    def others(values: Floats) -> Floats:
+        return np.asarray(values.sum(axis=0) - values)
+
+    rest, centred = len(rewards) - 1, rewards - rewards.mean(axis=0)
+    covariance = others(centred * luck) - others(centred) * others(luck) / rest
+    variance = others(luck**2) - others(luck) ** 2 / rest
+    # Where the others hardly vary, the slope says nothing about a sample that does.
+    variance = np.maximum(variance, (ROUNDING * np.abs(rewards).max()) ** 2 + np.finfo(float).tiny)
+    return np.asarray(rewards - np.clip(covariance / variance, -_STEEPEST, _STEEPEST) * luck)
 
 
 class Matchup:
@@ -53,7 +75,9 @@ class Matchup:
         return values[..., 0] - values[..., 1]
 
     def over_kinds(self, values: Floats) -> Floats:
-        return self._shares @ values.reshape(*values.shape[:-2], -1, len(self._shares), 2)
+        return self._shares @ values.reshape(
+            *values.shape[:-2], -1, len(self._shares), values.shape[-1]
+        )
 
 
 class Trial:
@@ -75,7 +99,12 @@ class Trial:
 
     @property
     def reward(self) -> Floats:
-        return self._matchup.over_kinds(np.array(self._samples))[..., 0]
+        values = self._matchup.over_kinds(np.array(self._samples))
+        return (
+            values[..., 0]
+            if len(self) < _STEADIED_FROM
+            else _steadied(values[..., 0], values[..., 2])
+        )
 
     @property
     def cost(self) -> Floats:

@@ -93,21 +93,26 @@ class Deviators:
         )
 
     def sample(self, others: Others, known: Floats | None, rng: np.random.Generator) -> Floats:
-        """One unbiased draw of reward and effort cost by role. `known` is `first_pairing`."""
+        """One unbiased draw of reward and effort cost by role. `known` is `first_pairing`.
+
+        A third column has the luck of the first pairings: their pay less `known`, so 0 on average.
+        """
         if isinstance(self.formula, GroupFormula):
             reward = self.formula.sampled_rewards(others, sample_rounds(self._scenario), rng)
-            return np.stack([checked_rewards(reward), self._cost], axis=-1)
+            return np.stack([checked_rewards(reward), self._cost, 0 * reward], axis=-1)
         first, further, switched = self._play(others, rng).T
 
         def blended(values: Floats) -> Floats:
             own, fallback = values[: len(switched)], values[self._fallback]
             return np.asarray(own + switched * (fallback - own))
 
+        luck = np.zeros_like(first)
         if known is not None:
             # When to switch can depend on which roles the others drew; the formula averages them.
             drawn = (others.weights.max(axis=1) < 1).any()
-            first = np.where(self._switches & drawn, first, blended(known))
-        return np.stack([checked_rewards(first + further), blended(self._cost)], axis=-1)
+            expected = np.where(self._switches & drawn, first, blended(known))
+            first, luck = expected, first - expected
+        return np.stack([checked_rewards(first + further), blended(self._cost), luck], axis=-1)
 
     def _formula_applies(self, others: Others) -> bool:
         return self.formula.applies(others) and not others.weights[:, self._crowd_switches].any()

@@ -43,17 +43,20 @@ def run(quick: bool = False) -> Rows:
         ("Against plain Python", f"{plain / report:,.0f} times as fast"),
         ("Two threads against one", f"{one_thread / two_threads:.2f} times as fast"),
         (
-            "The most that two cores give: two separate runs at once",
+            "Two separate runs at once, for comparison",
             f"{2 * one_thread / two_runs:.2f} times as fast",
         ),
-        *_to_precision(scenario, 16 if quick else 200, 1 if quick else 3),
+        *_to_precision(scenario, 16 if quick else 200, 25 if quick else 1),
     ]
 
 
-def _to_precision(scenario: rg.Scenario, pilot: int, repeats: int) -> Rows:
-    """A literal lone deviator's variance and cost, cell by cell, give the time that it needs."""
+def _to_precision(scenario: rg.Scenario, pilot: int, every: int) -> Rows:
+    """A literal lone deviator's variance and cost, cell by cell, give the time that it needs.
+
+    Our table is timed between the cells, so that both see the machine in the same state.
+    """
     agents, target = scenario.crowd.agents, 0.01 * scenario.mechanism.alpha
-    seconds = {}
+    seconds, tables = {}, []
     for crowd, strategy in product(scenario.select(), repeat=2):
         settings = {"strategies.lone": scenario.strategy(strategy)}
         profile = {crowd: agents - 1, "lone": 1}
@@ -61,7 +64,11 @@ def _to_precision(scenario: rg.Scenario, pilot: int, repeats: int) -> Rows:
         played = rg.simulate(scenario, profile, episodes=pilot, settings=settings)
         needed = (1.96 * played.strategies["lone"].reward.stderr / target) ** 2
         seconds[crowd, strategy] = (time.perf_counter() - start) * needed
-    ours = best_time(lambda: rg.payoffs(scenario), repeats)
+        if len(seconds) % every == 0:
+            start = time.perf_counter()
+            rg.payoffs(scenario, seed=len(seconds))
+            tables.append(time.perf_counter() - start)
+    ours = float(np.median(tables))
     deviating = sum(each for (crowd, strategy), each in seconds.items() if crowd != strategy)
     return [
         ("The 5 by 5 deviation table, to the default precision", f"{ours:.2f} s"),
