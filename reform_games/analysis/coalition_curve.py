@@ -146,11 +146,14 @@ class Curve:
 
     @property
     def peak_utility(self) -> float:
-        return max(float(trial.utility[:, 1].mean()) for trial in self._trials.values())
+        return max(map(_member_utility, self._trials.values()))
 
     def points(self) -> tuple[CoalitionPoint, ...]:
         base, points = self._honest.payoffs()[0].utility, []
-        max(self._trials.values(), key=lambda trial: trial.utility[:, 1].mean()).sharpen()
+        sharp: list[Trial] = []
+        while (peak := max(self._trials.values(), key=_member_utility)) not in sharp:
+            peak.sharpen()
+            sharp.append(peak)
         for size, trial in sorted(self._trials.items()):
             leaver, member = map(trial.estimate, trial.utility.T)
             points.append(CoalitionPoint(size, member, leaver, member.minus(base)))
@@ -162,3 +165,7 @@ class Curve:
             others = counts_of(scenario, [scenario.crowd.agents - size, size - 1])
             self._trials[size] = Trial(self._matchup, others, "Trying coalitions")
         return self._trials[size].extend(count)
+
+
+def _member_utility(trial: Trial) -> float:
+    return float(trial.utility[:, 1].mean())

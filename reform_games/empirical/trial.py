@@ -14,7 +14,6 @@ from reform_games.engine.roles import Others, Role, kind_shares, roles_of
 from reform_games.model.estimate import Estimate, student_quantile
 from reform_games.model.strategy import Strategy
 
-
 # Fewer samples cannot tell the slope of a control variate well enough to gain from it.
 _STEADIED_FROM = 16
 _STEEPEST = 0.5
