@@ -1,6 +1,7 @@
 """Labels and gold labels as a short list of answers."""
 
 import re
+import unicodedata
 from collections import Counter
 
 import numpy as np
@@ -37,6 +38,7 @@ def read_labels(source: str, column: str, cells: "pd.Series[str]") -> "pd.Catego
     if merged := [" = ".join(map(repr, each[:3])) for each in spellings.values() if len(each) > 1]:
         notify(f"{source}: merged labels that differ in case or spaces: {'; '.join(merged[:5])}")
     keys = sorted(spellings, key=natural_order)
+    _notify_alike(source, keys)
     index = {key: at for at, key in enumerate(keys)}
     recode = np.array([index.get(answer_key(text), -1) for text in texts], dtype=np.int32)
     names = [clean_text(spellings[key][0]) for key in keys]
@@ -84,6 +86,19 @@ def natural_order(name: str) -> tuple[float, list[str | int]]:
 
 def _spelling(cell: str) -> str:
     return answer_text(parse_json(cell.strip())) if cell.lstrip().startswith(("[", "{")) else cell
+
+
+def _notify_alike(source: str, keys: list[str]) -> None:
+    """Not merged, since "ok." is probably "ok" but "ok?" may not be."""
+    first: dict[str, str] = {}
+    for key in keys:
+        bare = unicodedata.normalize("NFKC", key).strip(".,;:!?'\"\u3002 ")
+        if bare and first.setdefault(bare, key) != key:
+            notify(
+                f"{source}: took {first[bare][:40]!r} and {key[:40]!r} for different answers; if "
+                "they are one, spell them alike"
+            )
+            return
 
 
 def _too_many(source: str, column: str, count: int) -> InputError:

@@ -28,7 +28,8 @@ def read_log(source: LogSource, columns: Columns | None = None) -> Log:
             raise InputError(f"{source.source}: is already read; give columns to read_log instead")
         return source
     if isinstance(source, pd.DataFrame):
-        return _read_sheet(frame_sheet(source), asked)
+        with reading("DataFrame"):
+            return _read_sheet(frame_sheet(source), asked)
     with reading(str(source)):
         return _read_sheet(open_sheet(source, partial(is_header, asked)), asked)
 

@@ -36,6 +36,7 @@ class GameSolution:
     complete: bool
     method: str
     note: str
+    seed: int
 
     def to_frame(self) -> "pd.DataFrame":
         """A row for each equilibrium, and a column of shares for each player's strategy."""

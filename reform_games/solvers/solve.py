@@ -65,6 +65,7 @@ def solve_game(game: Game, *, method: str = "auto", seed: int = 0) -> GameSoluti
             complete=attempt == "enumeration",
             method=attempt,
             note=_COVERS[attempt] + reason,
+            seed=seed,
         )
     raise AssertionError("the pure method takes any game")
 
@@ -143,6 +144,7 @@ def _solve_symmetric(game: Game, method: str, seed: int) -> GameSolution:
         complete=False,
         method=method,
         note=f"{_COVERS[method]} Only those in which everyone plays alike.",
+        seed=seed,
     )
 
 

@@ -1,5 +1,7 @@
 """How time and memory grow with the size of a scenario."""
 
+from functools import partial
+
 import reform_games as rg
 from studies.benchmarks.measure import Rows, best_time, command_cost
 
@@ -33,14 +35,19 @@ def run(quick: bool = False) -> Rows:
         )
         figure = f"`simulate` {simulated:.1f} times as long, `payoffs` {probed:.1f}"
         rows.append((f"Ten times the {what}", figure))
-    more = {f"later_{index}": {"delay": 0.1 * index} for index in range(1, 46)}
-    rows.append(
-        (
-            "Ten times the strategies",
-            f"`payoffs` {times({'strategies': more})[1] / base[1]:.1f} times as long",
+    return rows + _strategies(paper, 1 if quick else 3) + ([] if quick else _memory())
+
+
+def _strategies(paper: rg.Scenario, repeats: int) -> Rows:
+    """To one precision: a sample fills up with copies of few strategies, so it costs the same."""
+    more = {f"later_{index}": {"delay": 0.01 * index} for index in range(1, 46)}
+    few, many = (
+        best_time(
+            partial(rg.payoffs, paper, settings=settings, against={"trustworthy": 1}), repeats
         )
+        for settings in ({}, {"strategies": more})
     )
-    return rows if quick else rows + _memory()
+    return [("Ten times the strategies", f"`payoffs` {many / few:.1f} times as long")]
 
 
 def _memory() -> Rows:

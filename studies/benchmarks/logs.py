@@ -84,7 +84,11 @@ def run(quick: bool = False) -> list[tuple[str, str]]:
             write_log(folder / f"{rows}.csv", rows)
         measured(folder, "settle", 1_000)  # Compilation is not timed.
         for command in COMMANDS:
-            small, big = (measured(folder, command, rows) for rows in (large // 10, large))
+            turns = [
+                [measured(folder, command, rows) for rows in (large // 10, large)]
+                for _ in range(1 if quick else 5)
+            ]
+            small, big = (Cost(*each) for each in np.median(turns, axis=0))
             seconds[command] = big.seconds
             figures += [
                 (f"{command}, {large:,} rows", f"{big.seconds:.1f} s, {big.megabytes:,.0f} MB"),

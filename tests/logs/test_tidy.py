@@ -138,3 +138,14 @@ def test_dates_in_any_zone_and_spelling(started, finished):
 def test_day_or_month_first_is_told_from_the_dates(started, finished):
     frame = four(worker=list("abcd"), started=started, finished=finished)
     assert set(read_log(frame).reports["seconds"]) == {60}
+
+
+@pytest.mark.parametrize("alike", ["x.", "\uff58"])
+def test_labels_that_look_alike_stay_apart_with_a_notice(alike):
+    with pytest.warns(Notice, match="for different answers"):
+        assert read_log(four(label=["x", alike, "x", "y"])).counts.answers == 3
+
+
+def test_text_that_is_no_unicode_is_one_clear_error():
+    with pytest.raises(InputError, match="DataFrame: cannot be read"):
+        read_log(four(label=pd.Series(["x", "y\ud800", "x", "y"], dtype=object)))

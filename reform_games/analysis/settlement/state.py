@@ -5,7 +5,6 @@ Format 1 must open in every later release. A change to `Batch` needs a new forma
 
 import hashlib
 import json
-import os
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -77,12 +76,7 @@ class StateFile:
                 "new state file"
             )
         with atomic_write(self.path) as scratch:
-            with scratch.open("wb") as file:
-                file.write(text.encode("ascii"))
-                file.flush()
-                os.fsync(file.fileno())
-            if self._stamp:
-                scratch.chmod(Path(self.path).stat().st_mode)
+            scratch.write_bytes(text.encode("ascii"))
             yield
             if _stamp(self.path) != self._stamp:
                 raise InputError(
