@@ -64,7 +64,7 @@ def row(name, quick):
         "NIC": nic.verdict,
         "NIC margin": negated(nic.gain),
         "closest deviation": nic.best_deviation,
-        "break-even alpha": nic.break_even.alpha,
+        "break-even alpha": bracketed(nic.break_even),
         "best no-effort equilibrium": max(
             (each.utility for each in idle), key=lambda utility: utility.mean, default=None
         ),
@@ -74,6 +74,12 @@ def row(name, quick):
         "budget, 40% slow guessers": slow.budget,
         "a fast guesser's reward": fast.strategies["random"].reward,
     }
+
+
+def bracketed(even):
+    if even.alpha is None or even.low == even.high:
+        return even.alpha
+    return f"{even.alpha:.4g} ({even.low:.4g}-{even.high:.4g})"
 
 
 def negated(estimate):

@@ -1,5 +1,6 @@
 """Nash incentive compatibility: is honest work the best reply to an honest crowd?"""
 
+import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Unpack
@@ -113,6 +114,8 @@ def _for_kind(simulator: Simulator, named: Mapping[str, Strategy], kind: int) ->
 
     trial = contest.trial([best.strategy, idle.strategy], "Measuring the best deviation")
     trial.extend(contest.samples).sharpen(lambda trial: np.c_[trial.gains[:, 1:], trial.reward])
+    if verdict in ("strict", "violated"):
+        _show_sign(trial, max(rival.gain for rival in rivals if rival.sign), simulator.budget)
     name = next((f" ({name})" for name, each in named.items() if each is best.strategy), "")
     return Nic(
         verdict=verdict,
@@ -127,6 +130,15 @@ def _for_kind(simulator: Simulator, named: Mapping[str, Strategy], kind: int) ->
         covered=deviations.coverage,
         complete=deviations.whole or contest.exact,
     )
+
+
+def _show_sign(trial: Trial, proved: float, budget: int) -> None:
+    """A gain below the precision gets more samples, or its interval would belie the verdict.
+
+    Their number follows from the gain `proved` on other samples, so the estimate stays unbiased.
+    """
+    too_wide = 3 * trial.estimate(trial.gains[:, 1]).half_width / abs(proved)
+    trial.extend(math.ceil(min(len(trial) * too_wide**2, budget)))
 
 
 def _pays_cost(trial: Trial, risk: float) -> bool | None:

@@ -27,6 +27,18 @@ def test_the_paper_is_strict_and_its_break_even_follows_from_the_reference_rewar
     assert nic.break_even.alpha == pytest.approx(11 / (17.7093 - 1.4985), rel=0.02)
 
 
+@pytest.mark.parametrize("seed", range(10))
+def test_a_gain_below_the_precision_is_measured_until_it_shows_its_sign(seed):
+    close_call = {
+        "crowd": {"agents": 200, "tasks": 20, "rounds": 50, "min_time": 0.125},
+        "mechanism": {"chances": 4, "decay": {"rate": 2.5}},
+    }
+    coarse = {"precision": 1, "budget": 256, "seed": seed}
+    nic = rg.check_nic(reference("steep-decay"), settings=close_call, **coarse)
+    assert nic.verdict == "violated"
+    assert nic.gain.low > 0
+
+
 def test_one_chance_is_weak_because_delay_ties():
     nic = rg.check_nic("paper", settings=ONE_CHANCE)
     assert (nic.verdict, nic.gain) == ("weak", rg.Estimate.exact(0))
