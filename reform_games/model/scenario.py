@@ -144,6 +144,11 @@ def apply_settings(tables: Mapping[str, Any], settings: Mapping[str, Any]) -> di
     """A copy of a scenario's tables with dotted keys changed."""
     changed = dict(tables)
     for dotted, value in settings.items():
+        if dotted in ("crowd", "mechanism") and isinstance(value, Mapping):
+            raise InputError(
+                f"setting {dotted} whole would reset every key left out; set each by its dotted "
+                f"name, as in {dotted}.{next(iter(value), 'KEY')}"
+            )
         *path, key = dotted.split(".")
         table = changed
         for part in path:

@@ -30,8 +30,12 @@ def test_the_paper_is_strict_and_its_break_even_follows_from_the_reference_rewar
 @pytest.mark.parametrize("seed", range(10))
 def test_a_gain_below_the_precision_is_measured_until_it_shows_its_sign(seed):
     close_call = {
-        "crowd": {"agents": 200, "tasks": 20, "rounds": 50, "min_time": 0.125},
-        "mechanism": {"chances": 4, "decay": {"rate": 2.5}},
+        "crowd.agents": 200,
+        "crowd.tasks": 20,
+        "crowd.rounds": 50,
+        "crowd.min_time": 0.125,
+        "mechanism.chances": 4,
+        "mechanism.decay.rate": 2.5,
     }
     coarse = {"precision": 1, "budget": 256, "seed": seed}
     nic = rg.check_nic(reference("steep-decay"), settings=close_call, **coarse)

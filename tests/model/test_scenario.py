@@ -48,6 +48,11 @@ def test_bad_input_names_the_key_and_the_mend(settings, message):
     assert "small.toml" in str(caught.value)
 
 
+def test_nested_settings_do_not_reset_the_rest_of_the_crowd():
+    with pytest.raises(rg.InputError, match=r"as in crowd\.agents"):
+        reference("small", {"crowd": {"agents": 200}})
+
+
 def test_a_strategy_table_changes_only_what_it_names():
     slow = reference("small", {"strategies.random.time": "solve"}).strategy("random")
     assert (slow.signal, slow.report, slow.time) == ("none", "marginal", "solve")
