@@ -3,7 +3,7 @@
 import csv
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from itertools import islice
+from itertools import accumulate, islice
 from typing import IO
 
 import pandas as pd
@@ -11,7 +11,7 @@ import pandas as pd
 from reform_games.errors import InputError
 from reform_games.logs.code_page import CodePage
 from reform_games.logs.header import HeaderTest, find_header, usual_width
-from reform_games.logs.sheet import HEAD_ROWS, Row, Sheet, collect
+from reform_games.logs.sheet import HEAD_ROWS, MAX_ROWS, Row, Sheet, check_rows, collect
 
 MAX_CELL_CHARACTERS = 50_000_000
 _DELIMITERS = (",", "\t", ";", "|", " ")
@@ -36,6 +36,7 @@ def delimited_sheet(source: str, open_text: Callable[[], IO[str]], is_header: He
             yield from _checked_rows(file, delimiter, quoted, start, width)
 
     def load(start: int, places: list[int]) -> pd.DataFrame:
+        _check_length(source, open_text, delimiter)
         try:
             frame = collect(source, rows(start, True), places, code_page.mend)
         except csv.Error as error:
@@ -48,6 +49,17 @@ def delimited_sheet(source: str, open_text: Callable[[], IO[str]], is_header: He
         return frame
 
     return Sheet(source, "TSV" if delimiter == "\t" else "CSV", head, load)
+
+
+def _check_length(source: str, open_text: Callable[[], IO[str]], delimiter: str) -> None:
+    """Refuse too many rows before any is held. Lines are quicker to count, but may be more."""
+    with open_text() as file:
+        lines = accumulate(part.count("\n") for part in iter(lambda: file.read(1 << 20), ""))
+        if all(count <= MAX_ROWS for count in lines):
+            return
+    with open_text() as file, suppress(csv.Error):
+        rows = csv.reader(file, delimiter=delimiter, skipinitialspace=True)
+        check_rows(source, sum(1 for _ in islice(filter(None, rows), MAX_ROWS + 1)))
 
 
 def _head(lines: list[str], delimiter: str, count: int) -> list[Row]:

@@ -11,7 +11,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from reform_games.errors import InputError, Notice
-from reform_games.logs import read_log, records, sheet
+from reform_games.logs import delimited, read_log, records, sheet
 
 CLEAN = """\
 task,worker,label,seconds,note
@@ -132,6 +132,16 @@ def test_missing_files_and_too_many_rows_are_refused(read, tmp_path, monkeypatch
     monkeypatch.setattr(sheet, "MAX_ROWS", 3)
     with pytest.raises(InputError, match="limit of 3 rows"):
         read(CLEAN)
+
+
+def test_too_many_rows_are_refused_before_any_is_held(read, monkeypatch):
+    for module in (sheet, delimited):
+        monkeypatch.setattr(module, "MAX_ROWS", 4)
+    rows = 'task,worker,label,note\n1,a,x,"\n\n\n"\n1,b,y,\n1,c,y,\n'
+    assert read(rows).counts.rows == 3
+    monkeypatch.delattr(delimited, "collect")
+    with pytest.raises(InputError, match="limit of 4 rows"):
+        read(rows + "1,d,y,\n")
 
 
 SHARED_FOLDER = settings(

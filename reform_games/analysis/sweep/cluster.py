@@ -24,7 +24,7 @@ def connected(address: str | None, client: Any) -> Iterator[Any]:
         from distributed import Client
     except ImportError:
         raise InputError(
-            "a scheduler needs Dask, which is not installed; run pip install 'reform-games[dask]'"
+            "a scheduler needs Dask, which is not installed; run pip install 'dask[distributed]'"
         ) from None
     attempt: Future[Any] = Future()
 
