@@ -65,7 +65,9 @@ def search_coalitions(
         idle = search.climb(search.starts(size, search.idle), search.idle)
         everything = range(len(search.options))
         best = search.climb([*search.starts(size, everything), idle], everything)
-        found.append(JointCoalition(size, search.measure(best, risk), search.measure(idle, risk)))
+        measured = search.measure(best, risk)
+        no_effort = measured if set(_used(best)) <= set(search.idle) else search.measure(idle, risk)
+        found.append(JointCoalition(size, measured, no_effort))
     return tuple(found)
 
 

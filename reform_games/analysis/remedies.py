@@ -45,13 +45,14 @@ def find_remedies(simulator: Simulator, names: Sequence[str], strict: bool) -> t
 
 def _changes(scenario: Scenario) -> Iterator[dict[str, Any]]:
     """The least disruptive first. Alpha is raised after any of them, if that is what it takes."""
-    mechanism, one_chance = scenario.mechanism, {"mechanism.chances": 1}
+    mechanism = scenario.mechanism
+    one_chance = {"mechanism.chances": 1} if mechanism.chances > 1 else {}
     rate = _rounded(_GENTLE_DECAY / scenario.crowd.solve_time.median)
     gentle: dict[str, Any] = {"mechanism.decay.rate": rate}
     if mechanism.decay.kind not in ("exponential", "hyperbolic"):
         gentle["mechanism.decay.kind"] = "exponential"
     yield {}
-    if mechanism.chances > 1:
+    if one_chance:
         yield one_chance
     yield gentle
     if scenario.crowd.deadline:

@@ -15,7 +15,8 @@ from reform_games.report.equilibrium_blocks import equilibrium_blocks
 from reform_games.report.fairness_blocks import fairness_blocks
 from reform_games.report.payoff_blocks import crowd_table
 from reform_games.report.plots import plot
-from reform_games.report.verdict_blocks import TONES, remedy_blocks, verdict_blocks
+from reform_games.report.remedy_blocks import remedy_blocks
+from reform_games.report.verdict_blocks import TONES, verdict_blocks
 from reform_games.report.words import interval, number
 
 _MOST_INVADERS = 8
@@ -78,10 +79,10 @@ def _adversaries(audit: Audit) -> Iterator[Block]:
         "The best split found for a coalition that pools its earnings",
         ["size", "members", "profitable", "a member nets", "over honest"],
         [
-            [f"{each.size:,}" if joint is each.best else "", *_joint(joint)]
+            [size, *_joint(joint)]
             for each in audit.coalitions
-            for joint in (each.best, each.no_effort)
-            if joint is each.best or joint.members != each.best.members
+            for size, joint in ((f"{each.size:,}", each.best), ("", each.no_effort))
+            if size or joint.members != each.best.members
         ],
         "A size's second row is the best split in which nobody works. This is a local search, "
         f"which can miss a gain smaller than about {number(audit.precision)}.",

@@ -1,9 +1,6 @@
-"""An audit's verdicts, and what to change, in plain sentences."""
+"""An audit's verdicts in plain sentences."""
 
-import json
-import shlex
 from collections.abc import Iterator, Mapping
-from typing import Any
 
 from reform_games.analysis.audit import Audit
 from reform_games.analysis.coalitions import Collusion
@@ -12,7 +9,7 @@ from reform_games.analysis.resampling import Resampling
 from reform_games.model.crowd import Crowd
 from reform_games.model.estimate import Estimate
 from reform_games.model.strategy import SHARED_SIGNAL, TRUSTWORTHY
-from reform_games.report.blocks import Block, Heading, Paragraph, Tone
+from reform_games.report.blocks import Block, Paragraph, Tone
 from reform_games.report.words import interval, listing, number, percent
 
 TONES: dict[bool | None, Tone] = {True: "good", False: "bad", None: "unsure"}
@@ -43,26 +40,6 @@ def verdict_blocks(audit: Audit) -> Iterator[Block]:
     yield _shared_signal(audit)
     if audit.resampling:
         yield _resampling(audit.resampling)
-
-
-def remedy_blocks(audit: Audit) -> Iterator[Block]:
-    yield Heading("What to change")
-    sound = audit.passed and audit.nic.pays_cost
-    verdicts = [audit.nic.verdict, *(found.verdict for found in audit.collusion.values())]
-    for remedy in audit.remedies:
-        yield Paragraph(
-            f"Checked: NIC is then {remedy.nic}, work pays its cost and no coalition on one "
-            f"strategy profits. A report earns {interval(remedy.budget)} on average.",
-            _as_options(remedy.settings),
-        )
-    if audit.remedies:
-        advice = "These are simple changes, not the cheapest."
-    elif sound:
-        advice = "These verdicts call for no change."
-    else:
-        advice = "None of the simple changes that were tried mends this."
-    more = " A larger --budget may settle what is undecided." if "undecided" in verdicts else ""
-    yield Paragraph(f"{advice} `reform-games design` searches for the cheapest settings.{more}")
 
 
 def _nic(nic: Nic) -> Paragraph:
@@ -177,10 +154,3 @@ def _resampling(found: Resampling) -> Paragraph:
         }[found.survives],
         TONES[found.survives],
     )
-
-
-def _as_options(settings: Mapping[str, Any]) -> str:
-    def text(value: object) -> str:
-        return "" if value is None else value if isinstance(value, str) else json.dumps(value)
-
-    return " ".join(f"--set {shlex.quote(f'{k}={text(v)}')}" for k, v in settings.items())

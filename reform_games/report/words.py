@@ -24,8 +24,9 @@ def interval(estimate: Estimate) -> str:
     width = estimate.half_width
     if width <= 1e-12 * abs(estimate.mean):
         return number(estimate.mean)
-    if width < 1e-5:
-        return f"{estimate.mean:.3g} ± {width:.1g}"
+    if width < 1e-7:
+        digits = len(str(int(abs(estimate.mean) / width))) + 1
+        return f"{estimate.mean:.{digits}g} ± {width:.1g}"
     # One digit of the width, or two if the first is a 1.
     places = max(-math.floor(math.log10(width / 2)), 0)
     return f"{round(estimate.mean, places) + 0.0:,.{places}f} ± {width:,.{places}f}"

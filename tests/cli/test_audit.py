@@ -67,6 +67,14 @@ def test_check_fails_and_each_remedy_mends_it(saved):
         assert rg.audit(path, settings=remedy["settings"], seed=1, equilibria=False).passed
 
 
+def test_a_remedy_is_said_in_words_and_then_as_options(saved):
+    path = saved({"mechanism.chances": 1, "mechanism.alpha": 0.1})
+    said = " ".join(cli("audit", path, "--no-equilibria").stdout.split())
+    assert "What to change Raise alpha, the scale of rewards, to" in said
+    assert "Or make rewards fade gently with time and raise alpha" in said
+    assert "Checked with: --set mechanism.alpha=" in said
+
+
 def test_the_page_stands_alone_keeps_names_as_text_and_reproduces(saved, tmp_path):
     own = {HOSTILE[0]: {"signal": "none", "report": HOSTILE[1]}}
     path, out = saved({"crowd.answers": HOSTILE, "strategies": own}), tmp_path / "my report.html"

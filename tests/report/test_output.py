@@ -45,7 +45,13 @@ def test_a_wide_table_loses_no_digit():
 
 @pytest.mark.parametrize(
     ("mean", "width", "text"),
-    [(17.7093, 0.04, "17.71 ± 0.04"), (-0.0001, 0.013, "0.000 ± 0.013"), (14.45, 0, "14.45")],
+    [
+        (17.7093, 0.04, "17.71 ± 0.04"),
+        (-0.0001, 0.013, "0.000 ± 0.013"),
+        (14.45, 0, "14.45"),
+        (-0.04465371, 3e-6, "-0.044654 ± 0.000003"),
+        (1.23456e-5, 3e-8, "1.235e-05 ± 3e-08"),
+    ],
 )
 def test_an_estimate_shows_the_digits_that_it_knows(mean, width, text):
     assert interval(Estimate(mean, width / 2, mean - width, mean + width)) == text
