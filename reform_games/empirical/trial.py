@@ -175,7 +175,8 @@ class Trial:
         return [Payoff(self.estimate(reward), self.estimate(net)) for reward, net in columns]
 
     def _sample(self, index: int) -> Floats:
-        crowd = self._others.counts.tolist(), self._others.weights.round(12).tolist()
+        # A solver's last digits vary with the machine, and must not choose the stream.
+        crowd = self._others.counts.tolist(), self._others.weights.round(5).tolist()
         rng = self._simulator.generator(f"{self._purpose} {crowd}", index)
         with cores(self._simulator.jobs):
             return self._matchup.deviators.sample(self._others, self._known, rng)

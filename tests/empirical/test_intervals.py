@@ -47,6 +47,15 @@ def test_the_seed_and_not_the_threads_decides_the_result(analysis):
     assert one == three != other.replace('"seed": 6', '"seed": 5')
 
 
+def test_rounding_in_a_mixture_does_not_change_the_samples():
+    one, other = (
+        rg.payoffs(tiny(), {"trustworthy": 0.3 + dust, "random": 0.7 - dust}).payoffs["random"]
+        for dust in (0, 1e-10)
+    )
+    assert one.reward.stderr > 1e-3
+    assert one.reward.mean == pytest.approx(other.reward.mean, abs=1e-7)
+
+
 def test_probes_played_in_parts_give_the_same_numbers(monkeypatch):
     whole = rg.payoffs(tiny(), {"trustworthy": 1})
     monkeypatch.setattr(deviators, "MAX_STANDINGS", 100)
