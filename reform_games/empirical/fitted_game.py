@@ -73,9 +73,9 @@ class Remainder:
         influence = self._near(mixtures) @ self.inverse
         return np.asarray(np.sqrt(self.amplitude * influence**2 @ self.noise))
 
-    def resampled(self, rng: np.random.Generator) -> Self:
-        """The fit that another run of the same measurements might have given."""
-        spread = np.sqrt(self.amplitude * (self.noise - _JITTER))[:, None]
+    def resampled(self, rng: np.random.Generator, scale: float) -> Self:
+        """The fit that another run might have given, with `scale` times the errors."""
+        spread = scale * np.sqrt(self.amplitude * (self.noise - _JITTER))[:, None]
         errors = spread * rng.standard_normal(self.weights.shape)
         return replace(self, weights=self.weights + self.inverse @ errors)
 
@@ -104,8 +104,8 @@ class FittedGame:
         """The noisiest strategy's standard error at each row. It omits the smoothing's bias."""
         return self.remainder.stderr(mixtures) if self.remainder else np.zeros(len(mixtures))
 
-    def resampled(self, rng: np.random.Generator) -> Self:
-        return replace(self, remainder=self.remainder and self.remainder.resampled(rng))
+    def resampled(self, rng: np.random.Generator, scale: float = 1.0) -> Self:
+        return replace(self, remainder=self.remainder and self.remainder.resampled(rng, scale))
 
 
 def _features(mixtures: Floats, twins: Ints, agents: int, reach: tuple[float, float]) -> Floats:

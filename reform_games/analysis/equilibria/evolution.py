@@ -37,6 +37,8 @@ if TYPE_CHECKING:
 
 _MOST_AGENTS = 1_000
 _REFITS = 20
+# At a true tie, all the refits name one winner in under 1 run of 100; unscaled, in 2 of 21.
+_ERROR_SCALE = 2.0
 # Mixtures that one alpha-rank may weigh.
 _RANK_MIXTURES = 20_000
 
@@ -151,7 +153,7 @@ def _ranks(survey: Survey, game: FittedGame) -> dict[str, Estimate]:
     """Strong selection gives all the mass to a winner by a hair, so the fit's error matters."""
     names, rng = survey.names, survey.simulator.generator("ranks")
     agents = min(survey.simulator.scenario.crowd.agents, max(_RANK_MIXTURES // len(names) ** 2, 2))
-    games = [game] if game.exact else [game.resampled(rng) for _ in range(_REFITS)]
+    games = [game] if game.exact else [game.resampled(rng, _ERROR_SCALE) for _ in range(_REFITS)]
     ranks = [alpha_rank(each, agents=min(agents, _MOST_AGENTS)) for each in games]
     masses = {name: np.array([rank[name,] for rank in ranks]) for name in names}
     return {

@@ -24,7 +24,8 @@ def connected(address: str | None, client: Any) -> Iterator[Any]:
         from distributed import Client
     except ImportError:
         raise InputError(
-            "a scheduler needs Dask, which is not installed; run pip install 'dask[distributed]'"
+            "a scheduler needs Dask, which the extra [dask] brings; install that, or run "
+            "pip install 'dask[distributed]'"
         ) from None
     attempt: Future[Any] = Future()
 

@@ -157,5 +157,5 @@ def test_a_scheduler_that_does_not_answer(silent_address, monkeypatch):
 
 def test_without_dask_the_extra_is_named(silent_address, monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
-    with pytest.raises(rg.InputError, match=r"reform-games\[dask\]"):
+    with pytest.raises(rg.InputError, match=r"the extra \[dask\]"):
         rg.sweep(tiny(), SMALL, scheduler=silent_address)
