@@ -10,28 +10,31 @@ import reform_games as rg
 from studies.benchmarks.measure import Rows, best_time
 from tests.plain_round import PlainGame
 
+DOUBLES = 100_000
+
 
 def run(quick: bool = False) -> Rows:
     scenario = rg.load_scenario("paper", {"crowd.rounds": 5} if quick else {})
-    episodes, episode_reports = 2 if quick else 40, scenario.crowd.agents * scenario.crowd.rounds
-    doubles, generator = np.empty(100_000), np.random.default_rng(0)
+    episodes, episode_reports = 2 if quick else 200, scenario.crowd.agents * scenario.crowd.rounds
+    fills = 10 * episodes
 
     def simulate(jobs: int) -> None:
         rg.simulate(scenario, episodes=episodes, jobs=jobs)
 
-    def draw() -> None:
-        for _ in range(episodes):
+    def draw(seed: int = 0) -> None:
+        doubles, generator = np.empty(DOUBLES), np.random.default_rng(seed)
+        for _ in range(fills):
             generator.random(out=doubles)
 
     def side_by_side() -> None:
         with ThreadPoolExecutor(2) as pool:
-            list(pool.map(simulate, (1, 1)))
+            list(pool.map(draw, (0, 1)))
 
     # Taken in turns, so that a busy moment on the machine falls on all of them.
     works = draw, lambda: simulate(1), lambda: simulate(2), side_by_side
-    turns = [[best_time(work, 1) for work in works] for _ in range(1 if quick else 21)]
-    drawing, one_thread, two_threads, two_runs = np.median(turns, axis=0)
-    report, double = one_thread / (episodes * episode_reports), drawing / (episodes * len(doubles))
+    turns = [[best_time(work, 1) for work in works] for _ in range(1 if quick else 11)]
+    drawing, one_thread, two_threads, drawing_twice = np.median(turns, axis=0)
+    report, double = one_thread / (episodes * episode_reports), drawing / (fills * DOUBLES)
 
     short = scenario.with_settings({"crowd.rounds": 1 if quick else 10})
     names = ["trustworthy"] * short.crowd.agents
@@ -42,10 +45,7 @@ def run(quick: bool = False) -> Rows:
         ("A report, on one core", f"{report * 1e9:.0f} ns: {report / double:.1f} NumPy draws"),
         ("Against plain Python", f"{plain / report:,.0f} times as fast"),
         ("Two threads against one", f"{one_thread / two_threads:.2f} times as fast"),
-        (
-            "Two separate runs at once, for comparison",
-            f"{2 * one_thread / two_runs:.2f} times as fast",
-        ),
+        ("The same for NumPy's draws", f"{2 * drawing / drawing_twice:.2f} times as fast"),
         *_to_precision(scenario, 16 if quick else 200, 25 if quick else 1),
     ]
 
