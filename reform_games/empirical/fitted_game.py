@@ -73,7 +73,7 @@ class Remainder:
         influence = self._near(mixtures) @ self.inverse
         return np.asarray(np.sqrt(self.amplitude * influence**2 @ self.noise))
 
-    def resampled(self, rng: np.random.Generator, scale: float) -> Self:
+    def resampled(self, rng: np.random.Generator, scale: float = 1.0) -> Self:
         """The fit that another run might have given, with `scale` times the errors."""
         spread = scale * np.sqrt(self.amplitude * (self.noise - _JITTER))[:, None]
         errors = spread * rng.standard_normal(self.weights.shape)
