@@ -30,7 +30,8 @@ class Rival:
 class Contest:
     """Looks at the rivals still in doubt with ever more samples, until one gains or none can.
 
-    Each look takes fresh samples and an equal part of `risk`, shared among the rivals in it.
+    Each look takes fresh samples and an equal part of `risk`, shared among the rivals in it. A
+    rival's part is halved between its two bounds, since at a tie either would mislead.
     """
 
     def __init__(self, simulator: Simulator, kind: int | None, risk: float) -> None:
@@ -54,7 +55,7 @@ class Contest:
                 break
             trial = self.trial([r.strategy for r in doubtful], f"Trying deviations, look {look}")
             gains = trial.extend(count).gains[:, 1:]
-            low, high = trial.bounds(gains, self._risk / len(looks) / len(doubtful))
+            low, high = trial.bounds(gains, self._risk / 2 / len(looks) / len(doubtful))
             for index, rival in enumerate(doubtful):
                 rival.gain = gains[:, index].mean()
                 if low[index] > 0 or high[index] < 0 or trial.exact:
