@@ -75,6 +75,11 @@ def check_output(path: PathLike, inputs: Iterable[PathLike] = ()) -> None:
         raise InputError(f"{path}: is also an input and would be overwritten; choose another name")
 
 
+def flush_to_disk(path: Path) -> None:
+    with path.open("r+b") as file:
+        os.fsync(file.fileno())
+
+
 @contextmanager
 def atomic_write(path: PathLike) -> Iterator[Path]:
     """A scratch path with the same suffix, which becomes `path` if the block succeeds."""
@@ -83,8 +88,7 @@ def atomic_write(path: PathLike) -> Iterator[Path]:
     scratch = target.with_name(f".{secrets.token_hex(6)}{target.suffix}")
     try:
         yield scratch
-        with scratch.open("r+b") as file:
-            os.fsync(file.fileno())
+        flush_to_disk(scratch)
         if target.exists():
             shutil.copymode(target, scratch)
         scratch.replace(target)

@@ -13,7 +13,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BaseModel, ConfigDict, Field, NonNegativeInt, ValidationError, model_validator
 
 from reform_games.errors import InputError
-from reform_games.files import PathLike, atomic_write, read_text
+from reform_games.files import PathLike, atomic_write, flush_to_disk, read_text
 
 FORMAT = 1
 KIND = "reform-games state"
@@ -77,6 +77,8 @@ class StateFile:
             )
         with atomic_write(self.path) as scratch:
             scratch.write_bytes(text.encode("ascii"))
+            # Now, so that a full disk stops the payout and no long wait follows the check below.
+            flush_to_disk(scratch)
             yield
             if _stamp(self.path) != self._stamp:
                 raise InputError(

@@ -7,6 +7,7 @@ import pytest
 
 import reform_games as rg
 from reform_games.analysis.settlement.settle import Policy, settling
+from reform_games.analysis.settlement.state import StateFile
 from tests.analysis.settlement.test_settle import HAND, crowd_log, omega, table
 
 pytestmark = pytest.mark.filterwarnings("ignore::reform_games.errors.Notice")
@@ -134,3 +135,18 @@ def test_a_batch_settled_meanwhile_is_not_overwritten(state):
         pay(SECOND, state)
     assert pay(SECOND, state).already_settled
     assert list(state.parent.iterdir()) == [state]
+
+
+def test_a_disk_that_cannot_keep_the_state_stops_the_payout(tmp_path, monkeypatch):
+    def full(descriptor):
+        raise OSError(28, "No space left on device")
+
+    monkeypatch.setattr("os.fsync", full)
+    paid = []
+    with (
+        pytest.raises(rg.InputError, match="No space"),
+        StateFile(tmp_path / "s.json").replacing([]),
+    ):
+        paid.append("everyone")
+    assert not paid
+    assert not list(tmp_path.iterdir())
